@@ -1,0 +1,41 @@
+"""Earthquake source analysis on xarray and Dask.
+
+The public interface is the names in ``gcx.__all__``; every other module may change.
+Names load on first use, so that the command line starts at once.
+"""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "GcxError": "core.errors",
+    "GcxWarning": "core.errors",
+    "save": "core.storage",
+    "open_dataset": "core.storage",
+    "read_model": "earth.model",
+    "read_event": "waveforms.events",
+    "read_waveforms": "waveforms.reading",
+    "build_bank": "greens.bank",
+    "import_bank": "greens.importing",
+    "Window": "gridsearch.window",
+    "cut_windows": "gridsearch.cutting",
+    "grid": "gridsearch.grids",
+    "search": "gridsearch.engine",
+}
+_PACKAGES = ("plot", "source", "tectonics")
+
+__all__ = [*_HOMES, *_PACKAGES]
+
+
+def __getattr__(name: str) -> Any:
+    if name in _HOMES:
+        return getattr(import_module(f"gcx.{_HOMES[name]}"), name)
+    if name in _PACKAGES:
+        return import_module(f"gcx.{name}")
+    raise AttributeError(f"module 'gcx' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

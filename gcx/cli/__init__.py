@@ -1,0 +1,1 @@
+"""Event files and the command line. No science lives here."""

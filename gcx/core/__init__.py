@@ -1,0 +1,1 @@
+"""Errors, schemas, tables and storage: what every other package stands on."""

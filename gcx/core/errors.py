@@ -1,0 +1,34 @@
+"""What gcx raises and warns of when the input, not the program, is at fault."""
+
+import difflib
+import sys
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+
+
+class GcxError(ValueError):
+    """Bad input. The message is one line naming the file, station or value, and the remedy."""
+
+
+class GcxWarning(UserWarning):
+    """A result stands, but something about it needs the user's judgement."""
+
+
+def warn(message: str) -> None:
+    """Issue a :class:`GcxWarning`, attributed to the first caller outside gcx."""
+    package = str(Path(__file__).parents[1])
+    level = 2
+    frame = sys._getframe(1)
+    while frame.f_back is not None and frame.f_code.co_filename.startswith(package):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, GcxWarning, stacklevel=level)
+
+
+def suggest(name: str, valid: Iterable[str]) -> str:
+    """The remedy for a mistyped name: the nearest valid one, or else all of them."""
+    choices = list(valid)
+    nearest = difflib.get_close_matches(name.lower(), [c.lower() for c in choices], n=1, cutoff=0.5)
+    if nearest:
+        return f"did you mean '{next(c for c in choices if c.lower() == nearest[0])}'?"
+    return f"use one of {', '.join(choices)}."

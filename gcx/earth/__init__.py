@@ -1,0 +1,1 @@
+"""Layered models, rays and geodesy."""

@@ -1,0 +1,1 @@
+"""Green's functions: solvers, banks and importers."""

@@ -1,0 +1,1 @@
+"""Windows, grids, misfit kernels, cubes and confidence regions."""

@@ -1,0 +1,1 @@
+"""Reading records and restituting them to ground motion."""
