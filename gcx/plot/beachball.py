@@ -1,0 +1,77 @@
+"""Focal spheres in the lower-hemisphere equal-area projection."""
+
+from typing import Any
+
+import numpy as np
+from contourpy import FillType, contour_generator
+from matplotlib.axes import Axes
+from matplotlib.patches import Circle, PathPatch
+from matplotlib.path import Path
+from matplotlib.transforms import Affine2D, ScaledTranslation
+from numpy.typing import ArrayLike
+
+from gcx.core.arrays import Array
+from gcx.source.radiation import p_radiation, sh_radiation
+from gcx.source.tensors import as_tensor, scalar_moment
+
+
+def project_ray(azimuth: ArrayLike, takeoff: ArrayLike) -> tuple[Array, Array]:
+    """East and north on the unit disc. An upgoing ray plots where its opposite does."""
+    azimuth, takeoff = np.asarray(azimuth, float), np.asarray(takeoff, float)
+    upgoing = takeoff > 90
+    angle = np.radians(np.where(upgoing, azimuth + 180, azimuth))
+    radius = 2**0.5 * np.sin(np.radians(np.where(upgoing, 180 - takeoff, takeoff)) / 2)
+    return radius * np.sin(angle), radius * np.cos(angle)
+
+
+def compressional_path(mechanism: ArrayLike, phase: str = "P") -> Path:
+    """The part of the unit disc where the radiation of ``"P"`` or ``"SH"`` is positive."""
+    tensor = as_tensor(mechanism)
+    # The disc is the square [-1, 1]² stretched, so that the mesh has no seam and a round rim.
+    u, v = np.meshgrid(*[np.linspace(-1, 1, 120)] * 2)
+    east, north = u * np.sqrt(1 - v**2 / 2), v * np.sqrt(1 - u**2 / 2)
+    takeoff = 2 * np.degrees(np.arcsin(np.minimum(np.hypot(east, north), 1) / 2**0.5))
+    radiation = {"P": p_radiation, "SH": sh_radiation}[phase]
+    # Just inside the rim, which is itself a nodal line when a plane is horizontal.
+    values = radiation(tensor, np.degrees(np.arctan2(east, north)), np.minimum(takeoff, 89.99))
+    generator = contour_generator(
+        east, north, values / scalar_moment(tensor), fill_type=FillType.OuterCode
+    )
+    outlines: Any = generator.filled(0, 10)
+    return Path.make_compound_path(*map(Path, *outlines))
+
+
+def beachball(
+    mechanism: ArrayLike,
+    ax: Axes | None = None,
+    *,
+    centre: tuple[float, float] | None = None,
+    radius: float = 1.0,
+    points: float | None = None,
+    colour: Any = "0.25",
+    phase: str = "P",
+) -> Axes:
+    """Draw strike, dip and rake, or a tensor, with compressional quadrants in ``colour``.
+
+    Without ``centre`` the ball fills the axes. Otherwise it is placed at that data position,
+    with ``radius`` in data units or, on axes of any aspect, a radius in ``points``.
+    """
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.gca()
+    if centre is None:
+        centre = (0.0, 0.0)
+        ax.set(xlim=(-1.05 * radius, 1.05 * radius), ylim=(-1.05 * radius, 1.05 * radius))
+        ax.set_aspect("equal")
+        ax.set_axis_off()
+    if points is None:
+        transform = Affine2D().scale(radius).translate(*centre) + ax.transData
+    else:
+        inches = Affine2D().scale(points / 72) + ax.figure.dpi_scale_trans
+        transform = inches + ScaledTranslation(*centre, ax.transData)
+    style: dict[str, Any] = {"transform": transform, "zorder": 3, "linewidth": 0.6}
+    ax.add_artist(Circle((0, 0), 1, facecolor="white", edgecolor="black", **style))
+    quadrants = compressional_path(mechanism, phase)
+    ax.add_artist(PathPatch(quadrants, facecolor=colour, edgecolor="black", **style))
+    return ax
