@@ -7,6 +7,8 @@ Names load on first use, so that the command line starts at once.
 from importlib import import_module
 from typing import Any
 
+from gcx.core.late_import import after_import
+
 __version__ = "0.1.0"
 
 _HOMES = {
@@ -23,6 +25,8 @@ _HOMES = {
     "cut_windows": "gridsearch.cutting",
     "grid": "gridsearch.grids",
     "search": "gridsearch.engine",
+    "compare_mechanisms": "gridsearch.comparison",
+    "synthesize": "greens.synthetics",
 }
 _PACKAGES = ("plot", "source", "tectonics")
 
@@ -39,3 +43,7 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return sorted(__all__)
+
+
+# ``cube.gcx`` must work after a bare ``import gcx``, and importing xarray takes most of a second.
+after_import("xarray", lambda: import_module("gcx.gridsearch.accessor"))

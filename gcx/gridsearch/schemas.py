@@ -53,6 +53,8 @@ WINDOWS = Schema(
         "longitude": Variable(_TRACE, "degrees", "station longitude"),
         "distance": Variable(_TRACE, "km", "epicentral distance"),
         "azimuth": Variable(_TRACE, "degrees", "azimuth from the source"),
+        "takeoff": Variable(_TRACE, "degrees", "teleseismic take-off angle", required=False),
+        "ray_parameter": Variable(_TRACE, "s/km", "teleseismic ray parameter", required=False),
         **AXES,
     },
 )

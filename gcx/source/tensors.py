@@ -140,7 +140,12 @@ def kagan_angle(first: ArrayLike, second: ArrayLike) -> Array:
     >>> round(float(kagan_angle((10, 90, 0), (35, 90, 0))), 6)
     25.0
     """
-    t, b, p = np.moveaxis((_frame(first) * _frame(second)).sum(-2), -1, 0)
+    return frame_angle(_frame(first), _frame(second))
+
+
+def frame_angle(first: Array, second: Array) -> Array:
+    """The Kagan angle between right-handed frames (..., 3, 3) of T, B and P columns."""
+    t, b, p = np.moveaxis((first * second).sum(-2), -1, 0)
     # A half turn about any one axis leaves a double couple as it was.
     trace = np.maximum(t + np.abs(b + p), -t + np.abs(b - p))
     return np.degrees(np.arccos(np.clip((trace - 1) / 2, -1, 1)))

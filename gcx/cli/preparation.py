@@ -1,0 +1,66 @@
+"""From an event file to its windows dataset, for every command that fits waveforms."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from gcx.cli.event_file import EventFile
+from gcx.cli.search_settings import GreensSection, GridSection, SourceSection, WindowSection
+from gcx.core.errors import GcxError
+from gcx.core.storage import open_dataset
+from gcx.earth.model import read_model
+from gcx.gridsearch.cutting import cut_windows
+from gcx.gridsearch.window import Window, working_interval
+
+
+def read_windows(file: EventFile) -> list[Window]:
+    """The ``[[window]]`` tables."""
+    sections = file.sections("window", WindowSection)
+    if not sections:
+        raise GcxError(f"{file.path} has no [[window]]: add one with a phase, a band and a length.")
+    try:
+        return [Window(**section.model_dump(exclude_none=True)) for section in sections]
+    except GcxError as error:
+        raise GcxError(f"{file.path}: {error}") from None
+
+
+def read_greens(file: EventFile) -> Any:
+    """The ``[greens]`` table, as ``gcx.cut_windows`` takes it."""
+    section = file.section("greens", GreensSection)
+    given = section.model or section.bank
+    if not given or (section.model and section.bank):
+        raise GcxError(f"{file.path}: [greens] needs either 'model' or 'bank': give exactly one.")
+
+    def load(name: str) -> xr.Dataset:
+        if section.bank:
+            return open_dataset(name if "://" in name else file.resolve(name))
+        # A bare word that is no file here names a model that gcx ships.
+        bare = Path(name).name == name and not Path(name).suffix
+        return read_model(name if bare and not file.resolve(name).exists() else file.resolve(name))
+
+    if isinstance(given, dict):
+        return {label: load(name) for label, name in given.items()}
+    return [load(name) for name in ([given] if isinstance(given, str) else given)]
+
+
+def prepare_windows(
+    file: EventFile, output: Path, *, windows: Sequence[Window] | None = None, **axes: Any
+) -> xr.Dataset:
+    """Read the records and cut the windows, keeping computed banks under ``output``.
+
+    ``windows`` and ``axes`` (depth, duration, north, east) stand in for what the file says.
+    """
+    windows, greens = windows or read_windows(file), read_greens(file)
+    grid, source = file.section("grid", GridSection), file.section("source", SourceSection)
+    given = {
+        "depth": grid.depth,
+        "duration": source.duration if grid.duration is None else grid.duration,
+        "north": grid.north,
+        "east": grid.east,
+    } | axes
+    waveforms = file.waveforms(dt=file.data.dt or working_interval(windows))
+    if given["depth"] is None and file.section("greens", GreensSection).model:
+        given["depth"] = file.event().depth
+    return cut_windows(waveforms, greens, windows, cache=output / "banks", **given)

@@ -1,0 +1,106 @@
+"""The steps of ``gcx search``, which ``gcx demo`` takes too."""
+
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from gcx.cli.computing import computing
+from gcx.cli.event_file import EventFile, load_event_file
+from gcx.cli.output import collect_warnings, to_json
+from gcx.cli.preparation import prepare_windows
+from gcx.cli.search_settings import ConfidenceSection, GridSection, SearchSection
+from gcx.cli.solution_document import (
+    region_document,
+    solution_document,
+    summary_lines,
+    write_document,
+)
+from gcx.core.storage import save
+from gcx.gridsearch.analysis import Analysis
+from gcx.gridsearch.comparison import compare_mechanisms
+from gcx.gridsearch.confidence.regions import check_request
+from gcx.gridsearch.engine import search
+from gcx.gridsearch.grids import grid
+from gcx.gridsearch.schemas import ORIENTATION_AXES, RESPONSE_AXES
+from gcx.source import moment_magnitude
+
+
+def run_search(
+    event: Path, output: Path, *, scheduler: str | None, overwrite: bool, as_json: bool
+) -> None:
+    """Search, write the cube, solution and figures to ``output``, and print the solution."""
+    with collect_warnings() as warnings:
+        file = load_event_file(event)
+        settings, wanted = (
+            file.section("search", SearchSection),
+            file.section("confidence", ConfidenceSection),
+        )
+        check_request(wanted.level, wanted.method)
+        nodes = read_grid(file)
+        with computing(scheduler):
+            windows = prepare_windows(file, output)
+            comparison = compare_mechanisms(windows, settings.compare) if settings.compare else None
+            cube = save(
+                search(windows, nodes, norm=settings.norm),
+                output / "cube.zarr",
+                overwrite=overwrite,
+            )
+            analysis = Analysis(cube)
+            best, fit = analysis.best(), analysis.fit()
+            region = analysis.confidence(wanted.level, wanted.method)
+            document = solution_document(
+                "search", fit, [best[name] for name in ORIENTATION_AXES], float(best.depth)
+            )
+            document |= {
+                name: best[name].item() for name in cube.misfit.dims if name not in document
+            }
+            document |= {
+                "misfit": float(best.misfit),
+                "norm": settings.norm,
+                "confidence": region_document(region),
+            }
+            if comparison is not None:
+                document["comparison"] = _comparison_document(comparison)
+            document |= {"warnings": warnings, "event_file": file.text}
+            write_document(document, output / "solution.json")
+            _draw(cube, best, fit, region, output)
+    print(to_json(document) if as_json else _summary(document, output))
+
+
+def read_grid(file: EventFile) -> xr.Dataset:
+    """The orientations and source types of ``[grid]``; its other axes shape the windows."""
+    return grid(**file.section("grid", GridSection).model_dump(exclude=set(RESPONSE_AXES)))
+
+
+def _draw(
+    cube: xr.Dataset, best: xr.Dataset, fit: xr.Dataset, region: xr.Dataset, output: Path
+) -> None:
+    """Filled in with the figures."""
+
+
+def _comparison_document(comparison: xr.Dataset) -> dict[str, Any]:
+    return {
+        str(name): {
+            "variance_reduction": float(row.variance_reduction),
+            "depth": float(row.depth),
+            "mw": moment_magnitude(float(row.moment)),
+            "significance": float(row.significance),
+        }
+        for name in comparison.mechanism.values
+        for row in [comparison.sel(mechanism=name)]
+    }
+
+
+def _summary(document: dict[str, Any], output: Path) -> str:
+    lines = summary_lines(document)
+    for name, row in document.get("comparison", {}).items():
+        verdict = (
+            f", worse than the best with {row['significance']:.1%} confidence"
+            if row["significance"] >= 0
+            else ""
+        )
+        lines.append(
+            f"Mechanism '{name}': variance reduction {row['variance_reduction']:.1f}%{verdict}."
+        )
+    return "\n".join([*lines, f"The cube, solution.json and figures are in {output}."])

@@ -1,0 +1,63 @@
+"""Signs that a solution was held back by a limit, or rests on too little."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import xarray as xr
+
+from gcx.core.errors import warn
+from gcx.gridsearch.schemas import ORIENTATION_AXES
+from gcx.gridsearch.shifts import largest_lag
+
+# Where an axis ends by nature, a best node on its end is no sign of a better one beyond.
+_NATURAL_ENDS = {
+    "depth": (0,),
+    "duration": (0,),
+    "lune_latitude": (-90, 90),
+    "lune_longitude": (-30, 30),
+}
+
+
+def warn_of_edges(cube: xr.Dataset, node: Mapping[str, int]) -> None:
+    """Warn where a node lies on the end of an axis that could go on."""
+    for name, index in node.items():
+        values = cube[name].values
+        if name == "model" or values.size == 1 or 0 < index < values.size - 1:
+            continue
+        if values[index] in _NATURAL_ENDS.get(name, ()) or _closes(cube, name, values[index]):
+            continue
+        warn(
+            f"The best {name}, {values[index]:g}, is on the edge of the range searched "
+            f"({values[0]:g} to {values[-1]:g}): a better one may lie beyond, so widen the range."
+        )
+
+
+def warn_of_shifts(fit: xr.Dataset) -> None:
+    """Warn of the groups whose shift is at its limit."""
+    limit = largest_lag(fit.max_shift.values, fit["dt"].values)
+    stuck = (limit > 0) & (np.rint(np.abs(fit["shift"].values) / fit["dt"].values) >= limit)
+    if stuck.any():
+        groups = dict(zip(fit.group.values[stuck], fit["shift"].values[stuck], strict=True))
+        listed = ", ".join(f"{group} ({shift:+g} s)" for group, shift in groups.items())
+        warn(f"Shifts are at their limit for {listed}: check these records, or raise max_shift.")
+
+
+def warn_of_dominance(fit: xr.Dataset) -> None:
+    """Warn if one station of several holds most of the weighted energy."""
+    energy = (fit.weight * (fit.observed**2).sum("sample")).groupby("station").sum()
+    share = float(energy.max() / energy.sum())
+    if energy.size >= 4 and share > 0.75:
+        warn(
+            f"{energy.idxmax().item()} holds {share:.0%} of the weighted energy and all but decides "
+            "the solution: check its gain, lower its weight, or use the norm 'l1'."
+        )
+
+
+def _closes(cube: xr.Dataset, name: str, value: float) -> bool:
+    """Whether an angle's axis carries on, past this end, in another part of the cube."""
+    if name not in ORIENTATION_AXES:
+        return False
+    if name == "dip":
+        return value in (0, 180) or (value == 90 and _closes(cube, "strike", 0))
+    values = cube[name].values
+    return bool(values.size > 1 and np.ptp(values) + np.diff(values).max() >= 360 - 1e-6)

@@ -1,0 +1,1 @@
+"""Confidence regions sliced from a cube."""

@@ -1,0 +1,79 @@
+"""Telling a region's separate solutions apart.
+
+The region is thinned to coarse cells of orientation. Cells are joined by Kagan angle, so that
+neither the wrap of an axis nor the choice of nodal plane splits a solution; each group of cells
+is then split where it skips a depth.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
+
+from gcx.core.arrays import Array
+from gcx.gridsearch.blocks import Block
+from gcx.gridsearch.schemas import ORIENTATION_AXES
+from gcx.source.tensors import axes_from_plane, frame_angle, tensor_from_plane
+
+
+class Cells(NamedTuple):
+    """Rows of (strike, dip, rake) cell numbers and a depth index, each with its best node."""
+
+    keys: Array
+    nodes: Array
+    misfits: Array
+
+
+def cell_size(step: float) -> float:
+    """The side of a cell in degrees. Solutions closer than two cells count as one."""
+    return max(10.0, step)
+
+
+def occupied_cells(block: Block, misfit: Array, mask: Array, cell: float) -> Cells:
+    """The cells that one chunk of a region touches."""
+    local = np.nonzero(mask)
+    nodes, names = block.indices(local), list(block.axes)
+    keys = [
+        np.rint(block.axes[name] / cell).astype(int)[local[names.index(name)]]
+        for name in ORIENTATION_AXES
+    ]
+    keys.append(nodes[:, names.index("depth")] if "depth" in names else 0 * keys[0])
+    return _best_of_each(Cells(np.stack(keys, -1), nodes, misfit[local]))
+
+
+def separate_solutions(parts: Sequence[Cells], cell: float) -> tuple[Array, Array]:
+    """The best node, by (solution, axis), and misfit of each separate solution, best first."""
+    cells = _best_of_each(Cells(*map(np.concatenate, zip(*parts, strict=True))))
+    orientations, which = np.unique(cells.keys[:, :3], axis=0, return_inverse=True)
+    group = _join(orientations * cell, 2 * cell)[which.ravel()]
+    # Numbers that run on within a group's adjoining depths, and jump everywhere else.
+    places, which = np.unique(
+        group * (cells.keys[:, 3].max() + 2) + cells.keys[:, 3], return_inverse=True
+    )
+    solution = np.cumsum(np.diff(places, prepend=places[0]) > 1)[which]
+    best = _best_of_each(cells._replace(keys=solution[:, None]))
+    order = np.argsort(best.misfits, kind="stable")
+    return best.nodes[order], best.misfits[order].astype(float)
+
+
+def _best_of_each(cells: Cells) -> Cells:
+    keys = cells.keys - cells.keys.min(axis=0)
+    flat = np.ravel_multi_index(tuple(keys.T), keys.max(axis=0) + 1)
+    order = np.lexsort((cells.misfits, flat))
+    first = order[np.flatnonzero(np.diff(flat[order], prepend=-1))]
+    return Cells(*(column[first] for column in cells))
+
+
+def _join(planes: Array, angle: float) -> Array:
+    """A label for each mechanism, shared by those that a chain of turns within ``angle`` links."""
+    # A turn by θ moves a unit double couple by at most 2√2·sin θ, so the tree misses no pair.
+    points = tensor_from_plane(*planes.T) * np.sqrt([1, 1, 1, 2, 2, 2])
+    reach = 8**0.5 * np.sin(np.radians(min(angle, 90))) + 1e-6
+    first, second = KDTree(points).query_pairs(reach, output_type="ndarray").T
+    frames = axes_from_plane(*planes.T).astype(np.float32)
+    near = frame_angle(frames[first], frames[second]) <= angle + 0.1
+    links = coo_array((np.ones(near.sum()), (first[near], second[near])), shape=(len(planes),) * 2)
+    return connected_components(links, directed=False)[1]

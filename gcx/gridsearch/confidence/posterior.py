@@ -1,0 +1,83 @@
+"""The posterior over a cube, with its width set by the residuals of the best fit."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from gcx.core.arrays import Array
+from gcx.gridsearch.blocks import Block, chunked, for_each_block
+from gcx.gridsearch.confidence.measure import axis_measure
+from gcx.gridsearch.confidence.noise import estimate_noise
+from gcx.gridsearch.confidence.rises import BINS, bin_top, grid_rise, rise_bins, searched_axes
+
+# Nodes less likely than this, relative to the best, hold no mass worth summing.
+_NEGLIGIBLE = 1e-12
+
+
+@dataclass(frozen=True)
+class Likelihood:
+    """A Student t in the rise of the misfit: (1 + rise / (tails·scale)) ^ −(tails + axes)/2.
+
+    ``scale`` is the mean rise at the truth for each axis; ``tails`` is the degrees of freedom with
+    which that scale is itself known.
+    """
+
+    lowest: float
+    scale: float
+    tails: float
+    axes: int
+
+    def __call__(self, misfit: Any) -> Any:
+        rise = misfit.astype(float) - self.lowest
+        return (1 + rise / (self.tails * self.scale)) ** (-(self.tails + self.axes) / 2)
+
+    @property
+    def reach(self) -> float:
+        """The misfit beyond which nodes are negligible."""
+        return self.lowest + self.tails * self.scale * (
+            _NEGLIGIBLE ** (-2 / (self.tails + self.axes)) - 1
+        )
+
+
+def likelihood_of(cube: xr.Dataset, best: Mapping[str, int], lowest: float) -> Likelihood:
+    """The likelihood that the residuals at the best node imply."""
+    noise, axes = estimate_noise(cube, best), searched_axes(cube.misfit)
+    scale = noise.scale + grid_rise(cube.misfit, best) / axes
+    return Likelihood(lowest, max(scale, 1e-9), noise.tails, axes)
+
+
+def posterior_rise(misfit: xr.DataArray, likelihood: Likelihood, level: float) -> float:
+    """The rise in misfit below which the posterior has mass ``level``."""
+    mass = np.cumsum(_mass_by_rise(misfit, likelihood))
+    return bin_top(int(np.searchsorted(mass, level * mass[-1])))
+
+
+def posterior(misfit: xr.DataArray, likelihood: Likelihood) -> xr.DataArray:
+    """Lazily, the probability of each node's cell."""
+    probability = likelihood(chunked(misfit)) / _mass_by_rise(misfit, likelihood).sum()
+    for name in misfit.dims:
+        probability = probability * xr.DataArray(
+            axis_measure(str(name), misfit[name].values), dims=name
+        )
+    return probability.rename("probability").drop_attrs(deep=False).assign_attrs(units="1")
+
+
+def _mass_by_rise(misfit: xr.DataArray, likelihood: Likelihood) -> Array:
+    measures = [axis_measure(str(name), misfit[name].values) for name in misfit.dims]
+    return np.sum(for_each_block(_mass_in_block, [misfit], likelihood, measures), axis=0)
+
+
+def _mass_in_block(
+    block: Block, misfit: Array, likelihood: Likelihood, measures: list[Array]
+) -> Array:
+    near = misfit <= likelihood.reach
+    volume = np.ones((), np.float32)
+    for measure, first, size in zip(measures, block.origin, misfit.shape, strict=True):
+        volume = np.multiply.outer(volume, measure[first : first + size].astype(np.float32))
+    values = misfit[near]
+    return np.bincount(
+        rise_bins(values - np.float32(likelihood.lowest)), likelihood(values) * volume[near], BINS
+    )
