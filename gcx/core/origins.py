@@ -1,0 +1,47 @@
+"""Which stores a dataset was opened from, whether by gcx or by xarray, and after any selection."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import xarray as xr
+from zarr.storage import FsspecStore, LocalStore, ZipStore
+
+from gcx.core.opening import CheckedStore
+from gcx.core.places import locate
+
+
+def stores_read(dataset: xr.Dataset) -> dict[str, CheckedStore | None]:
+    """The Zarr stores that computing the dataset would read, each with gcx's reader if it has one.
+
+    Arithmetic and concatenation lose ``encoding["source"]``, so this looks at the arrays.
+    """
+    found: dict[str, CheckedStore | None] = {}
+    for store in _stores(dataset):
+        if isinstance(store, CheckedStore):
+            found.setdefault(store.place.address, store)
+        elif isinstance(store, LocalStore):
+            found[locate(store.root)] = None
+        elif isinstance(store, ZipStore):
+            found[locate(store.path)] = None
+        elif isinstance(store, FsspecStore):
+            found[locate(store.fs.unstrip_protocol(store.path))] = None
+    return found
+
+
+def source_of(dataset: xr.Dataset) -> str | None:
+    """The address that the dataset says it came from."""
+    source = dataset.encoding.get("source")
+    return locate(source) if isinstance(source, str) and source else None
+
+
+def _stores(dataset: xr.Dataset) -> Iterator[Any]:
+    holders = [variable._data for variable in dataset.variables.values()]
+    for name, layer in getattr(dataset.__dask_graph__(), "layers", {}).items():
+        if name.startswith("original-"):  # Where dask.array.from_array keeps what it reads.
+            holders += [getattr(node, "value", node) for node in layer.values()]
+    for holder in holders:
+        # xarray wraps a Zarr array in several lazy indexers, each with the next as ``array``.
+        while type(holder).__module__.startswith("xarray.") and hasattr(holder, "array"):
+            holder = holder.array
+        if type(holder).__name__ == "ZarrArrayWrapper":
+            yield holder.get_array().store
