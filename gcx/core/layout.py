@@ -1,150 +1,174 @@
-"""From a dataset to the plan of its store. Whatever cannot be stored is refused here."""
+"""Finds a table in a text: its header, what separates its cells, and its rows."""
 
-import math
+import csv
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
-import numpy as np
-import pandas as pd
-import xarray as xr
-from dask.array.core import normalize_chunks
-
-from gcx.core import chunks
+from gcx.core.columns import Vocabulary
 from gcx.core.errors import GcxError
-from gcx.core.fingerprint import fingerprint
-from gcx.core.record import BOOKKEEPING, RECORD_GROUP
 
-# Names that are a file name everywhere, and that netCDF takes too.
-_NAME = re.compile(r"\w([^/\\\x00-\x1f]*[^/\\\s])?")
-_LARGEST_CHUNK_IN_MEMORY = "8MiB"
+SPACES = " "
+_SEPARATORS = (",", ";", "\t", "|", SPACES)
+_HEADER_WITHIN = 200  # lines
+_WORD = re.compile(r'"[^"]*"|\S+')
+# A heading keeps its unit: "Vp (km/s)" is one word.
+_HEADING = re.compile(r'"[^"]*"|[^\s(\[]+(?:\s?[(\[][^)\]]*[)\]])?')
+_PHRASE = re.compile(r"\S+(?: \S+)*")
+_DATED_WORD = re.compile(
+    r'"[^"]*"|\d+[-/.]\d+[-/.]\d+\s+\d+:[\d:.,]+(?: [AP]M\b)?(?: UTC\b)?\S*|\S+'
+)
+_NO_CONTENT = re.compile(r"[\s,;|\"]*|[\s|:+=-]*[=-]{3}[\s|:+=-]*|\s*(#(?!N/A)|%|//).*")
 
 
-@dataclass(frozen=True)
+@dataclass
 class Layout:
-    """Variables ready to write, each block of which is a whole number of stored chunks."""
+    """A table's headings, and each row's cells and line in the file."""
 
-    variables: dict[str, xr.Variable]
-    arrays: dict[str, chunks.Metadata]
-    attributes: dict[str, Any]
-    fingerprint: str
-
-    @property
-    def size(self) -> int:
-        """Bytes in all chunks; text is reckoned at 32 bytes a value."""
-        return sum(
-            math.prod(chunks.chunk_counts(array))
-            * (chunks.chunk_bytes(array) or 32 * math.prod(array["shape"]))
-            for array in self.arrays.values()
-        )
-
-    def root(self, *, complete: bool) -> chunks.Metadata:
-        """The top ``zarr.json``. It repeats each array's, so readers need no directory listing."""
-        state = {"gcx_fingerprint": self.fingerprint, "gcx_complete": int(complete)}
-        inline = {"kind": "inline", "must_understand": False, "metadata": self.arrays}
-        return {
-            "zarr_format": 3,
-            "node_type": "group",
-            "attributes": self.attributes | state,
-            "consolidated_metadata": inline,
-        }
+    headings: list[str]
+    rows: list[list[str]]
+    lines: list[int]
+    separator: str
 
 
-def lay_out(dataset: xr.Dataset) -> Layout:
-    """Plan the store of a dataset, computing none of its lazy numbers."""
-    if not isinstance(dataset, xr.Dataset):
-        raise GcxError(f"Only a Dataset can be saved, not a {type(dataset).__name__}: make one.")
-    preferred = {n: v.encoding.get("preferred_chunks", {}) for n, v in dataset.variables.items()}
-    given, attributes = xr.conventions.encode_dataset_coordinates(dataset.drop_encoding())
-    attributes = _attributes({k: v for k, v in attributes.items() if k not in BOOKKEEPING}, "")
-    variables, arrays, identities = {}, {}, {}
-    for name, variable in given.items():
-        for label in (name, *variable.dims):
-            _check_name(label, "Variable or dimension")
-        variable = identities[name] = _storable(name, variable)
-        variables[name], shape = _align(variable, preferred[name])
-        arrays[name] = chunks.describe(variable, shape)
+def find_table(
+    text: str, source: str, vocabulary: Vocabulary, headerless: Sequence[str] = ()
+) -> Layout | None:
+    """The table whose header names most of the wanted columns, or None if no line names any."""
+    lines = text.split("\n")
+    header = _find_header(lines, vocabulary) or _assume_header(lines, headerless)
+    if header is None:
+        return None
+    start, separator, headings = header
+    layout = Layout(headings, [], [], separator)
+    for number, cells in _split_rows(lines, start, layout, source):
+        # Files that were joined end to end repeat their header.
+        if any(cells) and cells != headings:
+            layout.rows.append(cells)
+            layout.lines.append(number)
+    return layout
+
+
+def content_lines(text: str) -> list[tuple[int, str]]:
+    """The numbered lines that are not blank, a comment or a rule."""
+    numbered = enumerate(text.split("\n"), start=1)
+    return [(number, line) for number, line in numbered if not _NO_CONTENT.fullmatch(line)]
+
+
+def _find_header(lines: list[str], vocabulary: Vocabulary) -> tuple[int, str, list[str]] | None:
+    best, best_score = None, (0, False, 0.0)
+    for index, line in enumerate(lines[:_HEADER_WITHIN]):
+        for separator, headings in _readings(line.strip(" ").lstrip("#%"), vocabulary):
+            known = {match.column.name for match in map(vocabulary.match, headings) if match}
+            if not known:
+                continue
+            # A title may mention columns too, but is not cut as the rows below it are.
+            below = next((row for row in lines[index + 1 :] if not _NO_CONTENT.fullmatch(row)), "")
+            cells = _split(below, separator)
+            fits = len(cells) == len(headings)
+            if separator == SPACES and not fits and re.search("[,;|]", line):
+                continue
+            score = (len(known), fits, len(known) / len(headings))
+            if score > best_score:
+                best, best_score = (index + 1, separator, headings), score
+    return best
+
+
+def _assume_header(lines: list[str], names: Sequence[str]) -> tuple[int, str, list[str]] | None:
+    first = next((line for line in lines if not _NO_CONTENT.fullmatch(line)), "")
+    for separator in (SPACES, *_SEPARATORS):
+        cells = _split(first, separator)
+        if names and len(cells) == len(names) and re.fullmatch(r"[-+\d.,eE]+", cells[-1]):
+            return 0, separator, list(names)
+    return None
+
+
+def _readings(line: str, vocabulary: Vocabulary) -> Iterator[tuple[str, list[str]]]:
+    """Each way of cutting a line into headings."""
+    for separator in _SEPARATORS[:-1]:
+        if separator in line:
+            yield separator, _split(line, separator)
+    words = [_clean(word) for word in _HEADING.findall(line)]
+    yield SPACES, words
+    yield SPACES, [_clean(phrase) for phrase in _PHRASE.findall(line)]
+    yield SPACES, _join_known(words, vocabulary)
+
+
+def _join_known(words: list[str], vocabulary: Vocabulary) -> list[str]:
+    """Rejoin headings of several words, such as "origin time"."""
+    headings = []
+    while words:
+        length = next((n for n in (4, 3, 2) if vocabulary.match(" ".join(words[:n]))), 1)
+        headings.append(" ".join(words[:length]))
+        words = words[length:]
+    return headings
+
+
+def _split(line: str, separator: str) -> list[str]:
+    if separator == SPACES:
+        return [_clean(word) for word in _DATED_WORD.findall(line)]
     try:
-        xr.decode_cf(xr.Dataset(variables, attrs=attributes), decode_timedelta=False)
-    except (ValueError, TypeError) as error:
-        cause = str(error).split(". ")[0]
-        raise GcxError(f"xarray could not reopen this dataset ({cause}): mend that.") from error
-    return Layout(variables, arrays, attributes, fingerprint(identities, arrays, attributes))
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    except csv.Error:
+        return [line]
+    return [_clean(cell) for cell in cells]
 
 
-def _check_name(name: Any, what: str) -> None:
-    if (
-        not isinstance(name, str)
-        or not _NAME.fullmatch(name)
-        or name in (RECORD_GROUP, "zarr.json")
-    ):
-        raise GcxError(f"{what} {name!r} cannot be stored: name it in letters, digits and _.")
-
-
-def _storable(name: str, variable: xr.Variable) -> xr.Variable:
-    """The variable as numbers, booleans or text objects, with plain attributes."""
-    variable = variable.to_base_variable()
-    if variable.dtype.kind in "mM":
-        variable = xr.conventions.encode_cf_variable(variable.compute(), name=name)
-    data = variable.data if variable.chunks and variable.size else variable.values
-    if data.dtype.kind not in "biufc":
-        # An outer join leaves NaN among names.
-        values = np.array(data, dtype=str if data.dtype.kind == "S" else object).astype(object)
-        data = np.where(pd.isna(values), "", values)
-        if not all(isinstance(value, str) for value in data.flat):
-            raise GcxError(
-                f"'{name}' holds Python objects, which cannot be stored: "
-                "make them numbers or text (reset_index does so for a stacked dimension)."
-            )
-    attributes = {key: value for key, value in variable.attrs.items() if key != "_FillValue"}
-    return xr.Variable(variable.dims, data, _attributes(attributes, f" of '{name}'"))
-
-
-def _attributes(attributes: Mapping[Any, Any], owner: str) -> dict[str, Any]:
-    """Only what Zarr and netCDF both hold, so that any store can be copied to any other."""
-    plain = {}
-    for key, value in attributes.items():
-        _check_name(key, "Attribute")
-        listed = isinstance(value, list | tuple) or getattr(value, "ndim", 0) == 1
-        items = [_plain(item) for item in (value if listed else [value])]
-        if None in items or len({isinstance(item, str) for item in items}) > 1:
-            raise GcxError(
-                f"Attribute '{key}'{owner} is {value!r:.60}, which cannot be stored: "
-                "make it a number or text (json.dumps for a structure), or delete it."
-            )
-        plain[key] = items if listed else items[0]
-    return plain
-
-
-def _plain(value: Any) -> str | float | None:
-    if isinstance(value, np.generic | np.ndarray) and value.ndim == 0:
-        value = value.item() if value.dtype.kind in "biufU" else None
-    if isinstance(value, int):
-        return int(value) if abs(value) < 2**63 else float(value)
-    return value if isinstance(value, str | float) else None
-
-
-def _align(
-    variable: xr.Variable, preferred: Mapping[Any, Any]
-) -> tuple[xr.Variable, tuple[int, ...]]:
-    """The variable in even blocks, and a stored chunk shape that no two blocks share."""
-    if variable.dtype.kind == "O" or variable.size == 0:
-        return variable, tuple(max(size, 1) for size in variable.shape)
-    if variable.chunks:
-        blocks = [max(sizes) for sizes in variable.chunks]
-        even = normalize_chunks(tuple(blocks), variable.shape)
-        variable = variable.copy(data=variable.data.rechunk(even))
-    else:
-        blocks = list(variable.shape)
-        if not preferred and variable.ndim:
-            cut = normalize_chunks(_LARGEST_CHUNK_IN_MEMORY, variable.shape, dtype=variable.dtype)
-            preferred = {dim: sizes[0] for dim, sizes in zip(variable.dims, cut, strict=True)}
-    shape = []
-    for dim, size, block in zip(variable.dims, variable.shape, blocks, strict=True):
-        most = min(int(np.max(preferred.get(dim, block))), block)
-        if block == size:
-            shape.append(-(-size // -(-size // most)))  # As many chunks, with the least padding.
+def _split_rows(
+    lines: list[str], start: int, layout: Layout, source: str
+) -> Iterator[tuple[int, list[str]]]:
+    numbered = enumerate(lines[start:], start=start + 1)
+    header = lines[start - 1] if start else ""
+    for number, line in numbered:
+        if _NO_CONTENT.fullmatch(line):
+            continue
+        if layout.separator == SPACES:
+            yield number, _split_spaced(line, header, len(layout.headings))
+        elif '"' not in line:
+            cells = [cell.strip() for cell in line.split(layout.separator)]
+            if layout.separator == "\t" and len(cells) != len(layout.headings):
+                # Typed by hand, with as many tabs or spaces as line the columns up.
+                words = _split(line, SPACES)
+                cells = words if len(words) == len(layout.headings) else cells
+            yield number, [_clean(cell) for cell in cells] if "'" in line else cells
         else:
-            shape.append(next(step for step in range(most, 0, -1) if block % step == 0))
-    return variable, tuple(shape)
+            while _quote_is_open(line, layout.separator):
+                if (following := next(numbered, None)) is None:
+                    raise GcxError(f'{source}, line {number}: a quotation mark (") is not closed.')
+                line += " " + following[1]
+            yield number, _split(line, layout.separator)
+
+
+def _quote_is_open(line: str, separator: str) -> bool:
+    opening = rf'(?:^|{re.escape(separator)}) *"'
+    return re.search(opening, re.sub(rf'{opening}(?:[^"]|"")*+"', "", line)) is not None
+
+
+def _split_spaced(line: str, header: str, width: int) -> list[str]:
+    line = line.partition(" #")[0]
+    for pattern in (_WORD, _DATED_WORD, _PHRASE):
+        if len(words := pattern.findall(line)) == width:
+            return [_clean(word) for word in words]
+    return _split_aligned(line, header, width) or _split(line, SPACES)
+
+
+def _split_aligned(line: str, header: str, width: int) -> list[str] | None:
+    """Cells by the heading they stand under, which is how a spaced table shows an empty one."""
+    spans = [found.span() for found in _PHRASE.finditer(header)]
+    if len(spans) != width:
+        return None
+    cells = [""] * width
+    for found in _PHRASE.finditer(line):
+        under = [n for n, (a, b) in enumerate(spans) if found.start() < b and a < found.end()]
+        if len(under) != 1 or cells[under[0]]:
+            return None
+        cells[under[0]] = _clean(found[0])
+    return cells
+
+
+def _clean(cell: str) -> str:
+    """A cell without its quotes, or the marks (="007", '007) that keep it text in a spreadsheet."""
+    cell = cell.strip()
+    if quoted := re.fullmatch(r"""=?"(.*)"|'(.*)'|'([-+=@\d].*)""", cell):
+        return quoted[quoted.lastindex or 0].strip()
+    return cell

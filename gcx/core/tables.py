@@ -1,0 +1,323 @@
+"""The one reader and writer of tables.
+
+A reader declares its columns; this module finds them in a file as people really save it, and
+refuses what could be read in two ways.
+"""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from gcx.core.arrays import Array
+from gcx.core.columns import Column, Match, Vocabulary, simplify, unit_factors
+from gcx.core.errors import GcxError
+from gcx.core.layout import SPACES, Layout, content_lines, find_table
+from gcx.core.numbers import MISSING, decimal_marks, read_coordinate, read_number
+from gcx.core.text import PathLike, read_text, write_text
+from gcx.core.times import day_comes_first, read_time
+
+__all__ = ["Column", "Table", "format_table", "parse_table", "read_table", "write_table"]
+
+_TIME_PARTS = {
+    "date": ("origin date",),
+    "year": ("yr", "yyyy"),
+    "month": ("mo", "mon"),
+    "day": ("dy",),
+    "hour": ("hr", "hh"),
+    "minute": ("min", "mi", "mn"),
+    "second": ("sec", "seconds", "ss"),
+}
+_HEMISPHERES = {"latitude": "ns", "longitude": "ew"}
+
+
+@dataclass
+class Table:
+    """Columns by their declared names, and where in the file each value came from."""
+
+    source: str
+    lines: list[int]
+    columns: dict[str, Array] = field(default_factory=dict)
+    headers: dict[str, str] = field(default_factory=dict)
+    cells: dict[str, list[str]] = field(default_factory=dict)
+    stated_units: set[str] = field(default_factory=set)
+
+    def __getitem__(self, name: str) -> Array:
+        return self.columns[name]
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.columns
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def error(self, row: int, name: str, problem: str) -> GcxError:
+        """The error to raise for a cell: ``problem`` goes on from "file, line 7: depth '812'"."""
+        cell = self.cells[name][row] if name in self.cells else ""
+        subject = self.headers.get(name, name) + (f" '{cell[:60]}'" if cell else "")
+        return GcxError(f"{self.source}, line {self.lines[row]}: {subject} {problem}")
+
+
+def read_table(
+    path: PathLike,
+    columns: Sequence[Column],
+    *,
+    others: bool = False,
+    headerless: Sequence[str] = (),
+) -> Table:
+    """Read the declared columns, converted to their units.
+
+    ``others`` keeps the remaining columns too, under their headers in lower case. ``headerless``
+    names the columns, in order, of a file that has no header.
+    """
+    return parse_table(read_text(path), str(path), columns, others=others, headerless=headerless)
+
+
+def parse_table(
+    text: str,
+    source: str,
+    columns: Sequence[Column],
+    *,
+    others: bool = False,
+    headerless: Sequence[str] = (),
+) -> Table:
+    """As :func:`read_table`, for a text that messages will call ``source``."""
+    vocabulary = Vocabulary([*columns, *_time_parts(columns)])
+    layout = find_table(text, source, vocabulary, headerless)
+    if layout is None:
+        wanted = [column.name for column in columns if column.required]
+        names = ", ".join(wanted or [column.name for column in columns[:8]])
+        state = "has no header" if content_lines(text) else "is empty"
+        raise GcxError(f"{source} {state}: give a table whose first row names columns ({names}).")
+    places = _place_columns(layout, vocabulary, source)
+    _absorb_units_row(layout, places)
+    _check_widths(layout, places, source)
+    table = Table(source, layout.lines)
+    for name, (place, _) in places.items():
+        table.headers[name] = layout.headings[place]
+        table.cells[name] = [row[place] for row in layout.rows]
+    used = {places[name][0] for name in _join_time_parts(table, columns)}
+    marks = _decimal_marks(layout)
+    for column in columns:
+        if column.name in table.cells:
+            place, match = places.get(column.name, (-1, None))
+            used.add(place)
+            table.columns[column.name] = _convert(table, column, match.unit if match else "", marks)
+        elif column.required:
+            raise GcxError(
+                f"{source} has no '{column.name}' column: add one, or rename the right one of "
+                f"{', '.join(filter(None, layout.headings))[:200]}."
+            )
+        elif column.default is not None:
+            table.columns[column.name] = np.full(len(table), column.default)
+    if not table.lines:
+        raise GcxError(f"{source} has a header but no rows: add the data.")
+    if others:
+        _keep_others(table, layout, used, marks)
+    return table
+
+
+def _time_parts(columns: Sequence[Column]) -> list[Column]:
+    if not any(column.kind == "time" for column in columns):
+        return []
+    declared = {column.name for column in columns}
+    parts = _TIME_PARTS.items()
+    return [Column(name, others, kind="text") for name, others in parts if name not in declared]
+
+
+def _place_columns(
+    layout: Layout, vocabulary: Vocabulary, source: str
+) -> dict[str, tuple[int, Match]]:
+    """For each column, where its best-spelled heading is."""
+    found = [(n, m) for n, m in enumerate(map(vocabulary.match, layout.headings)) if m]
+    places: dict[str, tuple[int, Match]] = {}
+    for place, match in sorted(found, key=lambda item: item[1].rank):
+        first, best = places.setdefault(match.column.name, (place, match))
+        if first != place and best.rank == match.rank:
+            raise GcxError(
+                f"{source} has two columns for {match.column.name}, '{layout.headings[first]}' "
+                f"and '{layout.headings[place]}': remove or rename one."
+            )
+    return places
+
+
+def _absorb_units_row(layout: Layout, places: dict[str, tuple[int, Match]]) -> None:
+    """Take units from a row of them under the header."""
+    if not layout.rows or len(layout.rows[0]) != len(layout.headings):
+        return
+    units = {name: simplify(layout.rows[0][place]) for name, (place, _) in places.items()}
+    measured = {
+        name: match for name, (_, match) in places.items() if match.column.units and units[name]
+    }
+    if measured and all(units[name] in unit_factors(m.column) for name, m in measured.items()):
+        for name, match in measured.items():
+            places[name] = places[name][0], match._replace(unit=units[name])
+        del layout.rows[0], layout.lines[0]
+
+
+def _check_widths(layout: Layout, places: dict[str, tuple[int, Match]], source: str) -> None:
+    """Refuse rows whose cells may have slipped sideways, and pad those that merely end early."""
+    width = max(n for n, heading in enumerate(layout.headings, start=1) if heading)
+    needed = [n + 1 for n, match in places.values() if match.column.default is None]
+    least = width if layout.separator == SPACES else max(needed, default=1)
+    for number, row in zip(layout.lines, layout.rows, strict=True):
+        if len(row) < least or any(row[len(layout.headings) :]):
+            remedy = "give each column one cell."
+            if len(row) > width and layout.separator == ",":
+                remedy = "use decimal points, and put quotes around text that holds a comma."
+            raise GcxError(
+                f"{source}, line {number} has {len(row)} cell{'s' * (len(row) > 1)} "
+                f"('{layout.separator.join(row)[:60]}') under {width} headings: {remedy}"
+            )
+        row += [""] * (len(layout.headings) - len(row))
+
+
+def _decimal_marks(layout: Layout) -> set[str]:
+    cells = [cell for row in layout.rows for cell in row]
+    if not any("," in cell for cell in cells):
+        return {"."}
+    # Semicolons are what a spreadsheet writes where the comma is the decimal mark.
+    return decimal_marks(cells) or ({","} if layout.separator == ";" else set())
+
+
+def _join_time_parts(table: Table, columns: Sequence[Column]) -> list[str]:
+    """Put together a time that is spread over several columns, and name those."""
+    name = next((column.name for column in columns if column.kind == "time"), None)
+    cells = table.cells
+    if name is None or any(re.match(r"\d+[-/.]\d+[-/.]|\d{8}", c) for c in cells.get(name, [])):
+        return []
+    date = next((p for p in (["date"], ["year", "month", "day"]) if set(p) <= set(cells)), None)
+    if date is None:
+        return []
+    clock = [name] if name in cells else [p for p in ("hour", "minute", "second") if p in cells]
+    joined = []
+    for row in range(len(table)):
+        day = "-".join(filter(None, (cells[part][row] for part in date)))
+        hour = ":".join(cells[part][row].zfill(2) for part in clock if cells[part][row])
+        joined.append(f"{day} {hour}".strip())
+    cells[name] = joined
+    table.headers.setdefault(name, name)
+    return date + clock
+
+
+def _convert(table: Table, column: Column, unit: str, marks: set[str]) -> Array:
+    """A column's values; each distinct cell is read once."""
+    cells = table.cells[column.name]
+    read, blank, dtype = _cell_reader(column, cells, marks)
+    factor = _unit_factor(table, column, unit)
+    low, high = column.limits
+    values: dict[str, Any] = {}
+    for row, cell in enumerate(cells):
+        if cell in values:
+            continue
+        is_empty = not cell if column.kind == "text" else cell.lower() in MISSING
+        if is_empty and cell.lower() not in column.choices:
+            if column.required:
+                raise table.error(row, column.name, "has no value: fill it in, or delete the row.")
+            values[cell] = blank if column.default is None else column.default
+            continue
+        try:
+            values[cell] = read(cell)
+        except ValueError as problem:
+            raise table.error(row, column.name, str(problem)) from None
+        if dtype is float:
+            values[cell] *= factor
+            if not low <= values[cell] <= high:
+                raise table.error(row, column.name, _out_of_range(column, values[cell], unit))
+    return np.array([values[cell] for cell in cells], dtype=dtype)
+
+
+def _cell_reader(
+    column: Column, cells: list[str], marks: set[str]
+) -> tuple[Callable[[str], Any], Any, Any]:
+    """How a cell is read, what an empty one gives, and the type of the array."""
+    if column.choices:
+        is_text = all(isinstance(value, str) for value in column.choices.values())
+        return partial(_choose, choices=column.choices), "" if is_text else np.nan, None
+    if column.kind == "text":
+        return str, "", str
+    if column.kind == "time":
+        return partial(read_time, day_first=day_comes_first(cells)), None, "datetime64[us]"
+    if sides := _HEMISPHERES.get(column.name):
+        return partial(read_coordinate, marks=marks, hemispheres=sides), np.nan, float
+    return partial(read_number, marks=marks), np.nan, float
+
+
+def _choose(cell: str, choices: Mapping[str, Any]) -> Any:
+    # Spreadsheets and data frames turn 1 into 1.0.
+    for key in (cell.lower(), re.sub(r"[.,]0+$", "", cell)):
+        if key in choices:
+            return choices[key]
+    raise ValueError(f"is not understood: write one of {' '.join(filter(None, choices))}.")
+
+
+def _unit_factor(table: Table, column: Column, unit: str) -> float:
+    factors = unit_factors(column)
+    is_layout = column.kind == "time" and re.fullmatch("[ymdhstzf]{4,}", unit)
+    if not unit or not factors or is_layout:
+        return 1.0
+    if unit not in factors:
+        raise GcxError(
+            f"{table.source}: the unit of column '{table.headers[column.name]}' is not known: "
+            f"give it in {column.units or 'UTC'}."
+        )
+    table.stated_units.add(column.name)
+    return factors[unit]
+
+
+def _out_of_range(column: Column, value: float, unit: str) -> str:
+    low, high = column.limits
+    span = f"below {low:g}" if high == np.inf else f"outside {low:g} to {high:g}"
+    smaller = {"km": "m", "km/s": "m/s", "g/cm³": "kg/m3"}.get(column.units)
+    remedy = "correct it."
+    if smaller and not unit and low <= value / 1000 <= high:
+        remedy = f"if the column is in {smaller}, head it '{column.name} ({smaller})'."
+    return f"is {span} {column.units}".rstrip() + f": {remedy}"
+
+
+def _keep_others(table: Table, layout: Layout, used: set[int], marks: set[str]) -> None:
+    for place, heading in enumerate(layout.headings):
+        name = re.sub(r"\W+", "_", heading.lower()).strip("_")
+        if place in used or not name or name in table:
+            continue
+        cells = table.cells[name] = [row[place] for row in layout.rows]
+        table.headers[name] = heading
+        table.columns[name] = np.array(cells, dtype=str)
+        # A leading zero makes a code of 007, and sixteen digits outrun a float.
+        if not any(re.fullmatch(r"0\d+|\d{16,}", cell) for cell in cells):
+            with suppress(GcxError):
+                table.columns[name] = _convert(table, Column(name, required=False), "", marks)
+
+
+def format_table(columns: Mapping[str, Iterable[Any]]) -> str:
+    """CSV text. Times are ISO 8601, NaN is an empty cell, and text is never a formula."""
+    buffer = io.StringIO()
+    writer = csv.writer(buffer, lineterminator="\n")
+    writer.writerow(map(_format_cell, columns))
+    for row in zip(*(getattr(v, "values", v) for v in columns.values()), strict=True):
+        writer.writerow(map(_format_cell, row))
+    return buffer.getvalue()
+
+
+def write_table(
+    path: PathLike, columns: Mapping[str, Iterable[Any]], *, overwrite: bool = False
+) -> None:
+    """Write CSV that :func:`read_table` reads back. Only ``overwrite`` replaces other content."""
+    write_text(path, format_table(columns), overwrite=overwrite)
+
+
+def _format_cell(value: Any) -> str:
+    if isinstance(value, np.datetime64):
+        text = np.datetime_as_string(value, "us").removesuffix("000")
+        return "" if np.isnat(value) else f"{text}Z"
+    if isinstance(value, float | np.floating):
+        return "" if np.isnan(value) else f"{float(str(value)):.12g}"
+    if isinstance(value, str) and re.match(r"\s*[-+=@]", value):
+        return f"'{value.lstrip()}"
+    return "" if value is None else str(value)

@@ -1,0 +1,109 @@
+"""Flat layered models: km, km/s and g/cm³, water on top if any, and a half-space last."""
+
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from gcx.core.arrays import Array
+from gcx.core.errors import GcxError, suggest, warn
+from gcx.core.resources import catalog_folder
+from gcx.core.text import PathLike, read_text
+from gcx.earth.layers import MODEL, assemble_model
+from gcx.earth.model_formats import parse_model
+
+__all__ = ["MODEL", "check_model", "layer_tops", "make_model", "read_model", "solid_layers"]
+
+DEFAULT_QS = 300.0
+ELASTIC_Q = 10_000.0
+WATER_DENSITY = 1.03
+# Brocher's (2005) fit to the Nafe-Drake curve: density against vp from 1.5 to 8.5 km/s.
+_NAFE_DRAKE = (0.000106, -0.0043, 0.0671, -0.4721, 1.6612, 0.0)
+
+
+def read_model(path_or_name: PathLike) -> xr.Dataset:
+    """Thickness, vp, vs, density, qp and qs over ``layer``; NaN where the file gives none.
+
+    Reads tables of thicknesses or of depths to each top, CPS model96, FK, TauP ``.nd`` and
+    SEISAN's ``STATION0.HYP``. A name such as ``"rebollar2001"`` is a model shipped with gcx.
+    """
+    path = Path(path_or_name)
+    if not path.is_file() and path.name == str(path_or_name) and not path.suffix:
+        shipped = {file.stem: file for file in sorted(catalog_folder().glob("models/*.csv"))}
+        if path.name.lower() not in shipped:
+            remedy = suggest(path.name, shipped)
+            raise GcxError(f"'{path}' is neither a file nor a model shipped with gcx: {remedy}")
+        path = shipped[path.name.lower()]
+    return parse_model(read_text(path), path)
+
+
+def make_model(
+    *,
+    thickness: ArrayLike,
+    vp: ArrayLike,
+    vs: ArrayLike,
+    density: ArrayLike | None = None,
+    qp: ArrayLike | None = None,
+    qs: ArrayLike | None = None,
+) -> xr.Dataset:
+    """A model from one value a layer (or one for all), in km, km/s and g/cm³, half-space last."""
+    return assemble_model(
+        {"thickness": thickness, "vp": vp, "vs": vs, "density": density, "qp": qp, "qs": qs}
+    )
+
+
+def check_model(dataset: xr.Dataset, *, velocities_only: bool = False) -> xr.Dataset:
+    """The valid model that a dataset holds, be it a model or a bank.
+
+    Missing densities and Q get defaults, with a warning, unless only velocities are needed.
+    """
+    for name in ("thickness", "vp", "vs"):
+        if not isinstance(dataset, xr.Dataset) or name not in dataset.variables:
+            raise GcxError(f"Expected a model dataset with '{name}': make one with gcx.read_model.")
+    model = assemble_model({n: dataset[n].values for n in MODEL.variables if n in dataset})
+    if not velocities_only:
+        _fill_defaults(model)
+    return model
+
+
+def solid_layers(model: xr.Dataset) -> xr.Dataset:
+    """The model without its water."""
+    return model.isel(layer=model.vs.values > 0)
+
+
+def water_depth(model: xr.Dataset) -> float:
+    """The thickness of the water in km; 0 on land."""
+    return float(model.thickness.values[model.vs.values == 0].sum())
+
+
+def layer_tops(model: xr.Dataset) -> Array:
+    """The depth of each layer's top in km below the top of the solid; water's is negative."""
+    thickness = model.thickness.values
+    return (np.cumsum(thickness) - thickness - water_depth(model)).round(9) + 0.0
+
+
+def _fill_defaults(model: xr.Dataset) -> None:
+    vp, density, qp, qs = (model[name].values for name in ("vp", "density", "qp", "qs"))
+    water = model.vs.values == 0
+    # Files write anything for the shear Q of water, which has none.
+    qs[water & ~(qs >= 1)] = ELASTIC_Q
+    qp[water & np.isnan(qp)] = ELASTIC_Q
+    density[water & np.isnan(density)] = WATER_DENSITY
+    rock = np.polyval(_NAFE_DRAKE, np.clip(vp, 1.5, 8.5)).round(3)
+    defaults = [
+        (density, rock, "density from vp by the Nafe-Drake curve"),
+        (qs, np.where(np.isnan(qp), DEFAULT_QS, qp / 2), _qs_rule(qp[np.isnan(qs)])),
+        (qp, 2 * np.where(np.isnan(qs), DEFAULT_QS, qs), "qp = 2·qs"),
+    ]
+    taken = []
+    for values, default, rule in defaults:
+        if (missing := np.isnan(values)).any():
+            values[missing] = default[missing]
+            taken.append(rule)
+    if taken:
+        warn(f"The model is incomplete, so gcx takes {', '.join(taken)}: give your own if known.")
+
+
+def _qs_rule(qp: Array) -> str:
+    return f"qs = {DEFAULT_QS:g}" if np.isnan(qp).all() else "qs = qp/2"
