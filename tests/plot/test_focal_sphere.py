@@ -3,7 +3,7 @@ import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from gcx.plot.beachball import beachball, project_ray
+from gcx.plot.focal_sphere import beachball, project_ray
 from gcx.source import p_radiation
 from gcx.source.tensors import as_tensor
 
