@@ -1,0 +1,197 @@
+"""Misfits of any tensors from their correlations; double couples on a grid have a faster way."""
+
+import numba
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gcx.core.arrays import Array
+from gcx.gridsearch.correlations import FIRST, SECOND, Correlations
+from gcx.gridsearch.double_couples import search_double_couples
+from gcx.gridsearch.moments import least_norms, least_squares
+from gcx.gridsearch.traces import check_norm
+from gcx.gridsearch.vectors import (
+    load,
+    maximum,
+    multiply,
+    multiply_add,
+    spread,
+    store,
+    store_tags,
+    tagged,
+)
+from gcx.source.tensors import tensor_from_plane
+
+LANES = 16
+# Few enough nodes for their terms to stay in cache, and enough to hide Python between the calls.
+_BATCH = 8192
+_ROBUST_BATCH = 128
+# With fewer rakes, most lanes of the double-couple kernel would be empty.
+_FEWEST_RAKES = 6
+# Any tensor is a series in rake up to the second harmonic, so five rakes give all the others.
+_KNOWN_RAKES = 72.0 * np.arange(5)
+
+
+def station_terms(correlations: Correlations, tensors: ArrayLike) -> tuple[Array, Array]:
+    """Σ w·d·s and Σ w·s² by (..., station) for unit tensors (..., 6), each at its own best lags.
+
+    A station's squared residual is ``data_energy - 2 * m * cross + m**2 * energy`` for a scaled
+    moment m.
+    """
+    tensors = np.asarray(tensors, float)
+    flat = np.array(tensors.reshape(-1, 6), order="C")
+    if not np.isfinite(flat).all():
+        raise ValueError("Tensors must be finite.")
+    cross, energy = _terms(correlations, flat)
+    shape = (*tensors.shape[:-1], correlations.stations.size)
+    return cross.reshape(shape), energy.reshape(shape)
+
+
+def fit_moment(
+    cross: Array, energy: Array, data_energy: Array, norm: str = "l2"
+) -> tuple[Array, Array]:
+    """Misfit and scaled moment by (...), from terms by (..., station) and energies by station.
+
+    To count a station k times, multiply its three terms by k for ``"l2"`` and by k² for ``"l1"``.
+    """
+    shape, stations = cross.shape[:-1], cross.shape[-1]
+    cross, energy = (np.asarray(terms, float).reshape(-1, stations) for terms in (cross, energy))
+    data_energy = np.array(data_energy, float).reshape(stations)
+    misfit, moment = np.empty(len(cross)), np.empty(len(cross))
+    if check_norm(norm) == "l2":
+        least_squares(cross.sum(1), energy.sum(1), data_energy.sum(), misfit, moment)
+    else:
+        _least_norms_by_batch(cross.copy(), energy.copy(), data_energy, misfit, moment)
+    return misfit.reshape(shape), moment.reshape(shape)
+
+
+def search_orientations(
+    correlations: Correlations,
+    strike: Array,
+    dip: Array,
+    rake: Array,
+    *,
+    lune_longitude: float = 0.0,
+    lune_latitude: float = 0.0,
+    norm: str = "l2",
+) -> tuple[Array, Array]:
+    """Misfit and moment in N·m, as float32 by (strike, dip, rake), for one source type."""
+    if check_norm(norm) == "l2":
+        correlations = correlations.pooled()
+    if lune_longitude == lune_latitude == 0 and rake.size >= _FEWEST_RAKES:
+        return search_double_couples(correlations, strike, dip, rake, norm == "l1")
+    misfit = np.empty((strike.size * dip.size, rake.size), np.float32)
+    moment = np.empty_like(misfit)
+    offsets = np.radians(rake[:, None] - _KNOWN_RAKES)
+    weights = (1 + 2 * np.cos(offsets) + 2 * np.cos(2 * offsets)) / 5
+    strikes, dips = np.repeat(strike, dip.size)[:, None], np.tile(dip, strike.size)[:, None]
+    count = max(_BATCH // rake.size, 1)
+    for start in range(0, len(misfit), count):
+        rows = slice(start, start + count)
+        known = tensor_from_plane(
+            strikes[rows], dips[rows], _KNOWN_RAKES, 1.0, lune_longitude, lune_latitude
+        )
+        terms = _terms(correlations, _along_rake(np.ascontiguousarray(known), weights))
+        values, scaled = fit_moment(*terms, correlations.data_energy, norm)
+        misfit[rows] = values.reshape(-1, rake.size)
+        moment[rows] = scaled.reshape(-1, rake.size) * correlations.moment_unit
+    shape = (strike.size, dip.size, rake.size)
+    return misfit.reshape(shape), moment.reshape(shape)
+
+
+def _terms(correlations: Correlations, tensors: Array) -> tuple[Array, Array]:
+    cross = np.zeros((len(tensors), correlations.stations.size))
+    energy = np.zeros_like(cross)
+    # Padded to whole vectors.
+    forms = np.zeros((len(correlations.energy), 24))
+    forms[:, : FIRST.size] = correlations.energy
+    edges = correlations.group_edges, correlations.station_edges
+    _add_terms(correlations.cross, forms, *edges, tensors, cross, energy)
+    return cross, energy
+
+
+@numba.njit(nogil=True, cache=True)
+def _along_rake(known: Array, weights: Array) -> Array:
+    """Tensors by (plane and rake, 6) from those by (plane, known rake, 6)."""
+    rakes = weights.shape[0]
+    tensors = np.empty((known.shape[0] * rakes, 6))
+    for plane in range(known.shape[0]):
+        for rake in range(rakes):
+            for element in range(6):
+                total = 0.0
+                for index in range(5):
+                    total += weights[rake, index] * known[plane, index, element]
+                tensors[plane * rakes + rake, element] = total
+    return tensors
+
+
+@numba.njit(nogil=True, cache=True)
+def _add_terms(
+    correlations: Array,
+    forms: Array,
+    group_edges: Array,
+    station_edges: Array,
+    tensors: Array,
+    cross: Array,
+    energy: Array,
+) -> None:
+    elements, products = np.zeros((6, LANES)), np.zeros((LANES, 24))
+    best, rows = np.empty(LANES), np.empty(LANES, np.int64)
+    sums = np.zeros((LANES, 8))
+    for first in range(0, tensors.shape[0], LANES):
+        count = min(LANES, tensors.shape[0] - first)
+        for lane in range(count):
+            for element in range(6):
+                elements[element, lane] = tensors[first + lane, element]
+            for pair in range(FIRST.size):
+                products[lane, pair] = elements[FIRST[pair], lane] * elements[SECOND[pair], lane]
+        for station in range(station_edges.size - 1):
+            for group in range(station_edges[station], station_edges[station + 1]):
+                start = group_edges[group]
+                _best_lags(correlations, start, group_edges[group + 1], elements, best, rows)
+                for lane in range(count):
+                    cross[first + lane, station] += best[lane]
+                    total = load(sums, 8 * lane, 8)
+                    for part in range(0, 24, 8):
+                        form = load(forms, 24 * (start + rows[lane]) + part, 8)
+                        total = multiply_add(form, load(products, 24 * lane + part, 8), total)
+                    store(sums, 8 * lane, total)
+            for lane in range(count):
+                quadratic = 0.0
+                for part in range(8):
+                    quadratic += sums[lane, part]
+                energy[first + lane, station] = max(quadratic, 0.0)
+                store(sums, 8 * lane, spread(0.0, 8))
+
+
+@numba.njit(nogil=True, cache=True)
+def _best_lags(
+    correlations: Array, start: int, stop: int, elements: Array, best: Array, rows: Array
+) -> None:
+    """Each lane's greatest correlation among one group's rows, and its row within the group."""
+    mask = 1
+    while mask < stop - start - 1:
+        mask = 2 * mask + 1
+    greatest = spread(-np.inf, LANES)
+    for lag in range(stop - start):
+        row = np.uint64(start + lag)
+        key = multiply(spread(correlations[row, 0], LANES), load(elements, 0, LANES))
+        for element in range(1, 6):
+            factor = spread(correlations[row, element], LANES)
+            key = multiply_add(factor, load(elements, LANES * element, LANES), key)
+        greatest = maximum(greatest, tagged(key, mask, lag))
+    store(best, 0, greatest)
+    store_tags(rows, 0, greatest, mask)
+
+
+@numba.njit(nogil=True, cache=True)
+def _least_norms_by_batch(
+    cross: Array, energy: Array, data: Array, misfit: Array, moment: Array
+) -> None:
+    for start in range(0, misfit.size, _ROBUST_BATCH):
+        stop = min(start + _ROBUST_BATCH, misfit.size)
+        terms = np.empty((2, data.size, stop - start))
+        for node in range(start, stop):
+            for station in range(data.size):
+                terms[0, station, node - start] = cross[node, station]
+                terms[1, station, node - start] = energy[node, station]
+        least_norms(terms[0], terms[1], data, misfit[start:stop], moment[start:stop])
