@@ -1,4 +1,4 @@
-"""Distances and directions on the WGS84 ellipsoid. Angles are degrees, and everything broadcasts."""
+"""Distances and directions on the WGS84 ellipsoid. Angles are degrees; arguments broadcast."""
 
 import numpy as np
 from numpy.typing import ArrayLike

@@ -183,7 +183,7 @@ def _parse_taup(text: str, source: str) -> xr.Dataset:
 
 
 def _layers_from_nodes(depths: Array, values: dict[str, Array], places: list[str]) -> xr.Dataset:
-    """Uniform layers for properties that vary linearly between depths, and jump at repeated ones."""
+    """Uniform layers for properties that vary linearly with depth and jump at repeated ones."""
     if (rising := ~(np.diff(depths, prepend=0) >= 0)).any() or depths[0] != 0:
         raise GcxError(f"{places[rising.argmax()]}: depths must start at 0 and never decrease.")
     nodes = np.column_stack(list(values.values()))
