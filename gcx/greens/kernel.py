@@ -1,0 +1,257 @@
+"""The compiled layer recursion: strains at every source depth under unit forces at the surface.
+
+The algebra is that of :mod:`gcx.greens.layers`, whose ``surface_force_strains`` is the readable
+twin of this module. Here each loop runs across ``LANES`` wavenumbers at one frequency.
+"""
+
+import numba
+import numpy as np
+
+from gcx.core.arrays import Array
+from gcx.greens.lanes import (
+    LANES,
+    Matrix,
+    add,
+    decay,
+    inlined,
+    inverse,
+    load,
+    load_matrix,
+    mirror,
+    product,
+    reciprocal,
+    root,
+    store,
+    store_matrix,
+    subtract,
+)
+
+# The strains under the vertical force, the horizontal force, and the horizontal force's SH part.
+STRAINS = 8
+
+# Slots of a layer's work array. A matrix takes four, and its SH counterpart the fifth.
+_RATE_P, _RATE_S, _EXCESS_P, _EXCESS_S = 0, 1, 2, 3
+_CROSSING, _REFLECTION, _ENTRY, _DOWN, _UP = 4, 8, 13, 18, 23
+_LAYER_SLOTS = 28
+# Slots of the array that is carried from interface to interface.
+_WAVENUMBER, _IMPEDANCE, _MOTION, _WATER = 0, 1, 6, 11
+_CARRIED_SLOTS = 12
+# Layers under this much one-way decay of S below the deepest source send nothing back.
+_OUT_OF_REACH = 10.0
+
+# Squared P and S slownesses, rigidity, density, s² and 1/s².
+Material = tuple[complex, complex, complex, float, complex, complex]
+
+_stage = numba.njit(
+    nogil=True,
+    error_model="numpy",
+    fastmath={"contract", "nsz", "nnan", "ninf"},
+    no_cpython_wrapper=True,
+    no_cfunc_wrapper=True,
+)
+
+
+@inlined
+def _motion(work: Array, lane: int, k: complex) -> Matrix:
+    rate_p, _, excess_p, excess_s = load_matrix(work, _RATE_P, lane)
+    return k, -excess_s, -rate_p, -excess_p
+
+
+@inlined
+def _crossing(rate_p: complex, rate_s: complex, length: float, material: Material) -> Matrix:
+    p, s = decay(rate_p, length), decay(rate_s, length)
+    return p, (p - s) * material[5], 0j, s
+
+
+@inlined
+def _wavenumber(carried: Array, lane: int) -> complex:
+    return complex(carried[lane], 0.0)
+
+
+@_stage
+def _prepare(work: Array, carried: Array, material: Material, thickness: float) -> None:
+    """Vertical wavenumbers, and the decay across the layer."""
+    slowness_p, slowness_s, _, _, square, _ = material
+    for lane in range(LANES):
+        k = _wavenumber(carried, lane)
+        rate_p, rate_s = root(k * k + square * slowness_p), root(k * k + square * slowness_s)
+        excess_p, excess_s = (
+            slowness_p * reciprocal(k + rate_p),
+            slowness_s * reciprocal(k + rate_s),
+        )
+        store_matrix(work, _RATE_P, lane, (rate_p, rate_s, excess_p, excess_s))
+    for lane in range(LANES):
+        rate_p, rate_s = load(work, _RATE_P, lane), load(work, _RATE_S, lane)
+        store_matrix(work, _CROSSING, lane, _crossing(rate_p, rate_s, thickness, material))
+
+
+@_stage
+def _climb(work: Array, carried: Array, material: Material, bounded: float) -> None:
+    """Carry the impedance from a layer's bottom to its top; ``bounded`` is 0 in a half-space."""
+    _, _, rigidity, density, square, _ = material
+    for lane in range(LANES):
+        k = _wavenumber(carried, lane)
+        motion, twice = _motion(work, lane, k), 2 * rigidity * k
+        traction = (
+            twice * motion[2],
+            density + twice * motion[3],
+            twice * k + density * square,
+            density + twice * motion[1],
+        )
+        below = load_matrix(carried, _IMPEDANCE, lane)
+        reflection = product(
+            inverse(add(mirror(traction), product(below, mirror(motion)))),
+            subtract(traction, product(below, motion)),
+        )
+        reflection = product(reflection, (complex(bounded), 0j, 0j, complex(bounded)))
+        p, coupling, _, s = load_matrix(work, _CROSSING, lane)
+        echo = product((p, coupling, 0j, s), product(reflection, (p, coupling, 0j, s)))
+        entry = inverse(add(motion, mirror(product(motion, echo))))
+        above = product(subtract(traction, mirror(product(traction, echo))), entry)
+        store_matrix(work, _REFLECTION, lane, reflection)
+        store_matrix(work, _ENTRY, lane, entry)
+        store_matrix(carried, _IMPEDANCE, lane, above)
+
+        own, below_sh = -rigidity * load(work, _RATE_S, lane), load(carried, _IMPEDANCE + 4, lane)
+        reflection_sh = bounded * (own - below_sh) * reciprocal(own + below_sh)
+        echo_sh = s * s * reflection_sh
+        entry_sh = reciprocal(1 + echo_sh)
+        store(work, _REFLECTION + 4, lane, reflection_sh)
+        store(work, _ENTRY + 4, lane, entry_sh)
+        store(carried, _IMPEDANCE + 4, lane, own * (1 - echo_sh) * entry_sh)
+
+
+@_stage
+def _load_with_water(carried: Array, material: Material, thickness: float) -> None:
+    """Carry the water's impedance from a fluid layer's top to its bottom."""
+    slowness, _, _, density, square, _ = material
+    for lane in range(LANES):
+        k = _wavenumber(carried, lane)
+        rate = root(k * k + square * slowness)
+        own, echo = density * square * reciprocal(rate), decay(rate, 2 * thickness)
+        above = load(carried, _WATER, lane)
+        returned = echo * (above - own)
+        below = own * (above + own + returned) * reciprocal(above + own - returned)
+        store(carried, _WATER, lane, below)
+
+
+@_stage
+def _push(carried: Array) -> None:
+    """Motion of the top of the solid under unit forces."""
+    for lane in range(LANES):
+        z = load_matrix(carried, _IMPEDANCE, lane)
+        motion = inverse((-z[0], -z[1], -z[2], load(carried, _WATER, lane) - z[3]))
+        store_matrix(carried, _MOTION, lane, motion)
+        store(carried, _MOTION + 4, lane, -reciprocal(load(carried, _IMPEDANCE + 4, lane)))
+
+
+@_stage
+def _descend(work: Array, carried: Array) -> None:
+    """Wave amplitudes in a layer from the motion of its top, and the motion of its bottom."""
+    for lane in range(LANES):
+        p, coupling, _, s = load_matrix(work, _CROSSING, lane)
+        down = product(load_matrix(work, _ENTRY, lane), load_matrix(carried, _MOTION, lane))
+        arriving = product((p, coupling, 0j, s), down)
+        up = product(load_matrix(work, _REFLECTION, lane), arriving)
+        motion = _motion(work, lane, _wavenumber(carried, lane))
+        store_matrix(work, _DOWN, lane, down)
+        store_matrix(work, _UP, lane, up)
+        bottom = add(product(motion, arriving), mirror(product(motion, up)))
+        store_matrix(carried, _MOTION, lane, bottom)
+
+        down_sh = load(work, _ENTRY + 4, lane) * load(carried, _MOTION + 4, lane)
+        up_sh = load(work, _REFLECTION + 4, lane) * s * down_sh
+        store(work, _DOWN + 4, lane, down_sh)
+        store(work, _UP + 4, lane, up_sh)
+        store(carried, _MOTION + 4, lane, s * down_sh + up_sh)
+
+
+@inlined
+def _emit(out: Array, strain: int, lane: int, value: complex) -> None:
+    # Denormal single-precision numbers would slow the matrix products a hundredfold.
+    out[strain * LANES + lane] = value.real if abs(value.real) > 1e-25 else 0.0
+    out[(STRAINS + strain) * LANES + lane] = value.imag if abs(value.imag) > 1e-25 else 0.0
+
+
+@_stage
+def _strain(
+    out: Array, work: Array, carried: Array, material: Material, above: float, below: float
+) -> None:
+    """Weighted strains at a depth ``above`` km under a layer's top and ``below`` over its bottom."""
+    slowness_p, slowness_s = material[0], material[1]
+    for lane in range(LANES):
+        k, weight = _wavenumber(carried, lane), complex(carried[LANES + lane], 0.0)
+        rate_p, rate_s, excess_p, excess_s = load_matrix(work, _RATE_P, lane)
+        sinking = _crossing(rate_p, rate_s, above, material)
+        rising = _crossing(rate_p, rate_s, below, material)
+        down = product(sinking, load_matrix(work, _DOWN, lane))
+        up = product(rising, load_matrix(work, _UP, lane))
+        stretches = (rate_p * rate_p, slowness_p - k * excess_s, k * k, -k * excess_s)
+        even = product(stretches, add(down, up))
+        odd = product((-2 * k * rate_p, slowness_s - 2 * k * excess_p, 0j, 0j), subtract(down, up))
+        down_sh = sinking[3] * load(work, _DOWN + 4, lane)
+        up_sh = rising[3] * load(work, _UP + 4, lane)
+        _emit(out, 0, lane, weight * even[1])
+        _emit(out, 1, lane, weight * even[3])
+        _emit(out, 2, lane, weight * odd[1])
+        _emit(out, 3, lane, weight * even[0])
+        _emit(out, 4, lane, weight * even[2])
+        _emit(out, 5, lane, weight * odd[0])
+        _emit(out, 6, lane, weight * k * (down_sh + up_sh))
+        _emit(out, 7, lane, weight * rate_s * (up_sh - down_sh))
+
+
+@_stage
+def _material(vp: complex, vs: complex, density: float, laplace: complex) -> Material:
+    square = laplace * laplace
+    rigidity = density * vs * vs
+    return reciprocal(vp * vp), reciprocal(vs * vs), rigidity, density, square, reciprocal(square)
+
+
+@numba.njit(nogil=True, cache=True, error_model="numpy")
+def fill_strains(
+    out: Array,
+    wavenumbers: Array,
+    weights: Array,
+    laplace: Array,
+    vp: Array,
+    vs: Array,
+    density: Array,
+    thickness: Array,
+    water: int,
+    layers: Array,
+    offsets: Array,
+) -> None:
+    """Fill ``out`` (frequency, depth, real|imaginary × strain × lane) with weighted strains.
+
+    ``wavenumbers`` rise, ``weights`` are by (frequency, lane), and velocities by (frequency,
+    layer). Each source lies ``offsets`` km under the top of one of ``layers``, which rise too.
+    """
+    work = np.empty((thickness.size, 2 * _LAYER_SLOTS * LANES))
+    carried = np.empty(2 * _CARRIED_SLOTS * LANES)
+    for frequency in range(laplace.size):
+        s, alpha, beta = laplace[frequency], vp[frequency], vs[frequency]
+        for lane in range(LANES):
+            store(carried, _WAVENUMBER, lane, complex(wavenumbers[lane], weights[frequency, lane]))
+        for index in range(2 * _IMPEDANCE * LANES, carried.size):
+            carried[index] = 0.0
+        last, reach = layers[-1], 0.0
+        while last < thickness.size - 1 and reach < _OUT_OF_REACH:
+            last += 1
+            ratio = s * reciprocal(beta[last])
+            reach += root(wavenumbers[0] * wavenumbers[0] + ratio * ratio).real * thickness[last]
+        for layer in range(last, water - 1, -1):
+            material = _material(alpha[layer], beta[layer], density[layer], s)
+            _prepare(work[layer], carried, material, thickness[layer])
+            _climb(work[layer], carried, material, 1.0 if layer < last else 0.0)
+        for layer in range(water):
+            material = _material(alpha[layer], alpha[layer], density[layer], s)
+            _load_with_water(carried, material, thickness[layer])
+        _push(carried)
+        for layer in range(water, layers[-1] + 1):
+            _descend(work[layer], carried)
+        for source in range(layers.size):
+            layer, above = layers[source], offsets[source]
+            material = _material(alpha[layer], beta[layer], density[layer], s)
+            below = max(thickness[layer] - above, 0.0)
+            _strain(out[frequency, source], work[layer], carried, material, above, below)
