@@ -6,10 +6,10 @@ from pathlib import Path
 
 import xarray as xr
 
+from gcx.core.blueprint import Blueprint, draw_up
 from gcx.core.completeness import Condition, checked_reading, examine, require_complete
 from gcx.core.errors import GcxError
 from gcx.core.fingerprint import fingerprint
-from gcx.core.layout import Layout, lay_out
 from gcx.core.netcdf import examine_netcdf, netcdf_fingerprint, open_netcdf, write_netcdf
 from gcx.core.opening import open_zarr
 from gcx.core.origins import source_of, stores_read
@@ -45,24 +45,24 @@ def save(
     only what is missing or damaged. A store made from other inputs is refused unless ``overwrite``.
     So is a dataset larger than the disk or than ``limit`` (bytes, or text such as ``"20 GB"``).
     """
-    address, layout = locate(path), lay_out(dataset)
+    address, blueprint = locate(path), draw_up(dataset)
     if Remote(address).read_only:
         raise GcxError(f"A web server cannot be written to: save to a folder, not to {address}.")
     require_complete(dataset)
     if address in stores_read(dataset) or (address == source_of(dataset) and dataset.chunks):
         stored = open_dataset(address)
-        if lay_out(stored).fingerprint != layout.fingerprint:
+        if draw_up(stored).fingerprint != blueprint.fingerprint:
             raise GcxError(f"This dataset is being read from {address}: save it somewhere else.")
         return stored
     with checked_reading(dataset):
         if suffix(address) in (".zip", *_NETCDF):
-            _save_file(layout, address, overwrite, limit)
+            _save_file(blueprint, address, overwrite, limit)
         else:
             place = place_at(address)
-            stale = _claim(layout, place, overwrite)
-            require_room(layout.size, address, limit=limit, held=_bytes_in(place))
+            stale = _claim(blueprint, place, overwrite)
+            require_room(blueprint.size, address, limit=limit, held=_bytes_in(place))
             place.remove(stale)
-            fill(layout, place)
+            fill(blueprint, place)
     return open_dataset(address)
 
 
@@ -93,16 +93,16 @@ def condition_of(path: Location, *, verify: bool = False) -> Condition:
     return examine(place, verify=verify)
 
 
-def _claim(layout: Layout, place: Place, overwrite: bool) -> list[str]:
-    """The files that must go before the layout is written here, if they may."""
+def _claim(blueprint: Blueprint, place: Place, overwrite: bool) -> list[str]:
+    """The files that must go before the blueprint is written here, if they may."""
     if not is_url(place.address) and Path(place.address).is_file() and isinstance(place, Folder):
         raise _not_a_store(place.address)
     keys = [key for key in place.sizes() or {} if not _is_incidental(key)]
     record, root = read_record(place), read_json(place, ROOT) or {}
-    if not keys or (record and record.fingerprint == layout.fingerprint):
+    if not keys or (record and record.fingerprint == blueprint.fingerprint):
         return []
     if record is None:
-        if fingerprint(root) in (fingerprint(layout.root(complete=c)) for c in (True, False)):
+        if fingerprint(root) in (fingerprint(blueprint.root(complete=c)) for c in (True, False)):
             return []
         if "gcx_fingerprint" not in root.get("attributes", {}):
             raise _not_a_store(place.address)
@@ -110,34 +110,34 @@ def _claim(layout: Layout, place: Place, overwrite: bool) -> list[str]:
         raise _other_inputs(place.address)
     # Files that somebody put beside the variables stay. The record goes last, so that a store
     # whose deletion was cut short is still known for what it is.
-    names = {*(record.variables if record else arrays_of(read_root(place))), *layout.arrays}
+    names = {*(record.variables if record else arrays_of(read_root(place))), *blueprint.arrays}
     variables = [key for key in keys if key.partition("/")[0] in names]
     return [ROOT, *variables, RECORD] if record else [*variables, ROOT]
 
 
-def _save_file(layout: Layout, address: str, overwrite: bool, limit: Limit) -> None:
+def _save_file(blueprint: Blueprint, address: str, overwrite: bool, limit: Limit) -> None:
     """Fill a Zarr folder beside the file, which is what resumes, and then pack it."""
     staging = Folder(_staging_address(address))
     salvage: dict[str, int] = {}
-    if _exists(address) and _holds_same_work(layout, address, overwrite):
+    if _exists(address) and _holds_same_work(blueprint, address, overwrite):
         if suffix(address) == ".zip":
-            salvage = good_chunks(layout, Archive(address))
-            if is_finished(layout, Archive(address), salvage):
+            salvage = good_chunks(blueprint, Archive(address))
+            if is_finished(blueprint, Archive(address), salvage):
                 return
         elif examine_netcdf(address).whole:
             return
-    stale, held = _claim(layout, staging, overwrite), _bytes_in(staging)
-    require_room(layout.size, address, limit=limit, held=held)
-    require_room(2 * layout.size, staging.address, limit=float("inf"), held=held)
+    stale, held = _claim(blueprint, staging, overwrite), _bytes_in(staging)
+    require_room(blueprint.size, address, limit=limit, held=held)
+    require_room(2 * blueprint.size, staging.address, limit=float("inf"), held=held)
     staging.remove(stale)
     if salvage:
         archive = Archive(address)
         for key in (RECORD, ROOT, *salvage):
             staging.write(key, archive.read(key) or b"")
-    fill(layout, staging)
+    fill(blueprint, staging)
     packed = Path(staging.address, f"packed{UNFINISHED}")
     try:
-        _pack(staging, packed, layout, suffix(address))
+        _pack(staging, packed, blueprint, suffix(address))
         _deliver(packed, address)
     except (OSError, RuntimeError) as error:
         raise cannot_write(address, error) from error
@@ -146,7 +146,7 @@ def _save_file(layout: Layout, address: str, overwrite: bool, limit: Limit) -> N
     shutil.rmtree(staging.address)
 
 
-def _holds_same_work(layout: Layout, address: str, overwrite: bool) -> bool:
+def _holds_same_work(blueprint: Blueprint, address: str, overwrite: bool) -> bool:
     try:
         if suffix(address) == ".zip":
             record = read_record(Archive(address))
@@ -165,14 +165,14 @@ def _holds_same_work(layout: Layout, address: str, overwrite: bool) -> bool:
         work = None
     if work is None:
         raise _not_a_store(address)
-    if work != layout.fingerprint and not overwrite:
+    if work != blueprint.fingerprint and not overwrite:
         raise _other_inputs(address)
-    return work == layout.fingerprint
+    return work == blueprint.fingerprint
 
 
-def _pack(staging: Folder, path: Path, layout: Layout, kind: str) -> None:
+def _pack(staging: Folder, path: Path, blueprint: Blueprint, kind: str) -> None:
     if kind in _NETCDF:
-        write_netcdf(open_zarr(staging), path, layout.fingerprint)
+        write_netcdf(open_zarr(staging), path, blueprint.fingerprint)
         return
     keys = sorted(staging.sizes())
     with zipfile.ZipFile(path, "w", strict_timestamps=False) as archive:

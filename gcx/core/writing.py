@@ -11,10 +11,10 @@ import numpy as np
 from dask.highlevelgraph import HighLevelGraph
 
 from gcx.core import chunks
+from gcx.core.blueprint import Blueprint
 from gcx.core.completeness import read_checksums
 from gcx.core.errors import GcxError
 from gcx.core.fingerprint import fingerprint
-from gcx.core.layout import Layout
 from gcx.core.places import UNFINISHED, Place
 from gcx.core.record import ROOT, Record, read_json, read_record
 from gcx.core.running import active_client, run
@@ -23,13 +23,13 @@ from gcx.core.running import active_client, run
 Parts = dict[str, tuple[slice, ...]]
 
 
-def good_chunks(layout: Layout, place: Place) -> dict[str, int]:
-    """The checksums of the chunks that need no writing, in a store of this layout's own work."""
+def good_chunks(blueprint: Blueprint, place: Place) -> dict[str, int]:
+    """The checksums of the chunks that need no writing, in a store of this blueprint's own work."""
     sizes, record = place.sizes() or {}, read_record(place)
-    recorded = record.by_key(layout.arrays) if record else {}
+    recorded = record.by_key(blueprint.arrays) if record else {}
     present = [
         key
-        for name, array in layout.arrays.items()
+        for name, array in blueprint.arrays.items()
         for key in chunks.chunk_keys(name, array)
         if key in sizes and chunks.chunk_bytes(array) in (None, sizes[key])
     ]
@@ -39,61 +39,65 @@ def good_chunks(layout: Layout, place: Place) -> dict[str, int]:
     }
 
 
-def is_finished(layout: Layout, place: Place, good: dict[str, int]) -> bool:
+def is_finished(blueprint: Blueprint, place: Place, good: dict[str, int]) -> bool:
     """Whether every chunk, every metadata file and the record are as they should be."""
-    keys = (key for name, array in layout.arrays.items() for key in chunks.chunk_keys(name, array))
-    documents = {ROOT: layout.root(complete=True)}
-    documents |= {f"{name}/{ROOT}": array for name, array in layout.arrays.items()}
+    keys = (
+        key for name, array in blueprint.arrays.items() for key in chunks.chunk_keys(name, array)
+    )
+    documents = {ROOT: blueprint.root(complete=True)}
+    documents |= {f"{name}/{ROOT}": array for name, array in blueprint.arrays.items()}
     return (
         all(key in good for key in keys)
-        and read_record(place) == _final_record(layout, good)
+        and read_record(place) == _final_record(blueprint, good)
         and fingerprint({key: read_json(place, key) for key in documents}) == fingerprint(documents)
     )
 
 
-def fill(layout: Layout, place: Place) -> None:
-    """Complete a store that is empty or holds this layout's own work."""
-    good = good_chunks(layout, place)
-    if is_finished(layout, place, good):
+def fill(blueprint: Blueprint, place: Place) -> None:
+    """Complete a store that is empty or holds this blueprint's own work."""
+    good = good_chunks(blueprint, place)
+    if is_finished(blueprint, place, good):
         return
     # A chunk that only the record shows to be wrong must go before the record does.
-    place.remove([key for key in place.sizes() or {} if _is_litter(layout, key, good)])
-    _first_record(layout).write(place)
-    for name, array in layout.arrays.items():
+    place.remove([key for key in place.sizes() or {} if _is_litter(blueprint, key, good)])
+    _first_record(blueprint).write(place)
+    for name, array in blueprint.arrays.items():
         place.write(f"{name}/{ROOT}", json.dumps(array).encode())
-        if not layout.variables[name].chunks:
+        if not blueprint.variables[name].chunks:
             parts = _parts(name, array, [slice(0, size) for size in array["shape"]], good)
-            good |= _write(place, array, parts, layout.variables[name].values)
-    place.write(ROOT, json.dumps(layout.root(complete=False)).encode())
-    good |= _compute(layout, place, good)
-    _require_own(place, layout.fingerprint)
-    place.write(ROOT, json.dumps(layout.root(complete=True)).encode())
-    _final_record(layout, good).write(place)
+            good |= _write(place, array, parts, blueprint.variables[name].values)
+    place.write(ROOT, json.dumps(blueprint.root(complete=False)).encode())
+    good |= _compute(blueprint, place, good)
+    _require_own(place, blueprint.fingerprint)
+    place.write(ROOT, json.dumps(blueprint.root(complete=True)).encode())
+    _final_record(blueprint, good).write(place)
 
 
-def _is_litter(layout: Layout, key: str, good: dict[str, int]) -> bool:
+def _is_litter(blueprint: Blueprint, key: str, good: dict[str, int]) -> bool:
     name, _, rest = key.partition("/")
-    is_chunk = name in layout.arrays and rest.partition("/")[0] == "c"
+    is_chunk = name in blueprint.arrays and rest.partition("/")[0] == "c"
     return key.endswith(UNFINISHED) or (is_chunk and key not in good)
 
 
-def _first_record(layout: Layout) -> Record:
-    lazy = sorted(name for name, variable in layout.variables.items() if variable.chunks)
-    return Record(layout.fingerprint, sorted(layout.arrays), lazy)
+def _first_record(blueprint: Blueprint) -> Record:
+    lazy = sorted(name for name, variable in blueprint.variables.items() if variable.chunks)
+    return Record(blueprint.fingerprint, sorted(blueprint.arrays), lazy)
 
 
-def _final_record(layout: Layout, good: dict[str, int]) -> Record:
+def _final_record(blueprint: Blueprint, good: dict[str, int]) -> Record:
     checksums = {
         name: [good[key] for key in chunks.chunk_keys(name, array)]
-        for name, array in layout.arrays.items()
+        for name, array in blueprint.arrays.items()
     }
-    metadata = fingerprint(layout.root(complete=True))
-    return replace(_first_record(layout), complete=True, metadata=metadata, checksums=checksums)
+    metadata = fingerprint(blueprint.root(complete=True))
+    return replace(_first_record(blueprint), complete=True, metadata=metadata, checksums=checksums)
 
 
-def _compute(layout: Layout, place: Place, good: dict[str, int]) -> dict[str, int]:
+def _compute(blueprint: Blueprint, place: Place, good: dict[str, int]) -> dict[str, int]:
     """Write the missing lazy chunks from one graph, so that variables share the tasks they can."""
-    lazy = {name: variable.data for name, variable in layout.variables.items() if variable.chunks}
+    lazy = {
+        name: variable.data for name, variable in blueprint.variables.items() if variable.chunks
+    }
     # Variables in like blocks, such as misfit and moment, are written by one task a block.
     jobs: dict[Any, list[Any]] = {}
     for name, data in lazy.items():
@@ -101,18 +105,18 @@ def _compute(layout: Layout, place: Place, good: dict[str, int]) -> dict[str, in
         spans = itertools.product(*([slice(*pair) for pair in pairs] for pairs in edges))
         for index, span in zip(np.ndindex(data.numblocks), spans, strict=True):
             job = jobs.setdefault((data.numblocks, index), [])
-            if parts := _parts(name, layout.arrays[name], list(span), good):
-                job.append((layout.arrays[name], parts, (data.name, *index)))
+            if parts := _parts(name, blueprint.arrays[name], list(span), good):
+                job.append((blueprint.arrays[name], parts, (data.name, *index)))
     # A new name each time, as a cluster would otherwise remember having written the chunk.
     label, tasks = f"save-{uuid.uuid4().hex}", {}
     for number, job in enumerate(filter(None, jobs.values())):
         targets = [(array, parts) for array, parts, _ in job]
-        store = partial(_store_blocks, place, layout.fingerprint, targets)
+        store = partial(_store_blocks, place, blueprint.fingerprint, targets)
         tasks[label, number] = (store, *(block for _, _, block in job))
     if not tasks:
         return {}
     if client := active_client():
-        client.run(_require_own, place, layout.fingerprint)
+        client.run(_require_own, place, blueprint.fingerprint)
     graph = HighLevelGraph.from_collections(label, tasks, dependencies=list(lazy.values()))
     written = run(graph, list(tasks), already=len(jobs) - len(tasks))
     return {key: checksum for checksums in written for key, checksum in checksums.items()}
