@@ -1,0 +1,1 @@
+"""Earthquake catalogs and published tables as datasets, and their exchange formats."""

@@ -1,0 +1,167 @@
+"""Maps of epicentres, mechanisms, slip vectors and stations, anywhere on Earth and offline."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patheffects import withStroke
+from numpy.typing import ArrayLike
+
+from gcx.catalogs.mechanisms import unit_tensors
+from gcx.catalogs.schema import numbers, require
+from gcx.core.errors import GcxError
+from gcx.plot.base_map import Map, base_map
+from gcx.plot.focal_sphere import beachball
+from gcx.source.tensors import as_tensor, to_matrix
+from gcx.tectonics.mechanisms import faulting_style
+
+STYLE_COLOURS = {
+    "strike-slip": "#0072b2",
+    "normal": "#d55e00",
+    "thrust": "#009e73",
+    "oblique": "#555555",
+}
+# Beyond these numbers, names or beachballs hide one another.
+MOST_NAMES, MOST_BEACHBALLS = 40, 1000
+
+
+def station_map(
+    dataset: xr.Dataset, ax: Axes | None = None, *, mechanism: ArrayLike | None = None
+) -> Axes:
+    """The stations of waveforms, windows or a station table, and the event if it has one.
+
+    The event is a star, or the beachball of ``mechanism`` (strike, dip and rake, or a tensor).
+    """
+    latitude, longitude, names = _stations(dataset)
+    event = None
+    if "event_latitude" in dataset.attrs:
+        event = float(dataset.attrs["event_latitude"]), float(dataset.attrs["event_longitude"])
+    places = np.column_stack([[latitude, longitude], *([event] if event else [])])
+    chart = base_map(*places, ax=ax, centre=event)
+    draw_stations(chart, latitude, longitude, names)
+    if event and mechanism is not None:
+        draw_mechanism(chart, *event, mechanism, points=11, colour="#d55e00")
+    elif event:
+        chart.ax.plot(*chart.project(*event), "*", ms=14, mfc="#d55e00", mec="k", mew=0.6, zorder=3)
+    return chart.ax
+
+
+def catalog_map(
+    catalog: xr.Dataset, ax: Axes | None = None, *, stations: xr.Dataset | None = None
+) -> Axes:
+    """Events as beachballs coloured by faulting style, or else as circles, sized by magnitude.
+
+    A catalog with ``slip_azimuth`` has its slip vectors drawn as bars.
+    """
+    latitude, longitude = require(catalog, ("latitude", "longitude"), "map")
+    sites = _stations(stations) if stations is not None else ([], [], [])
+    chart = base_map(np.r_[latitude, sites[0]], np.r_[longitude, sites[1]], ax)
+    draw_stations(chart, *sites)
+    located = catalog.isel(event=np.isfinite(latitude + longitude))
+    balls = np.isfinite(unit_tensors(located)).all(-1)
+    balls &= balls.sum() <= MOST_BEACHBALLS
+    keys = draw_epicentres(chart, located.isel(event=~balls))
+    if balls.any():
+        keys += draw_mechanisms(chart, located.isel(event=balls))
+    if "slip_azimuth" in located:
+        keys += draw_slip_vectors(chart, located)
+    if keys:
+        corner = {"loc": "upper right"} if chart.azimuthal else {"loc": _emptiest(chart, located)}
+        chart.ax.legend(handles=keys, fontsize=8, framealpha=0.9, **corner)  # type: ignore[call-overload]
+    return chart.ax
+
+
+def draw_stations(
+    chart: Map, latitude: ArrayLike, longitude: ArrayLike, names: Iterable[str] = ()
+) -> None:
+    """Triangles, with the names if they are few enough to read."""
+    x, y = chart.project(latitude, longitude)
+    chart.ax.plot(x, y, "^", ms=7, mfc="#f0e442", mec="k", mew=0.6, zorder=2.5)
+    if x.size > MOST_NAMES:
+        return
+    style: dict[str, Any] = {"size": 7, "ha": "center", "parse_math": False, "zorder": 4}
+    style["path_effects"] = [withStroke(linewidth=1.5, foreground="white")]
+    for name, *place in zip(names, x, y, strict=False):
+        chart.ax.annotate(str(name), tuple(place), (0, 5), textcoords="offset points", **style)
+
+
+def draw_epicentres(chart: Map, catalog: xr.Dataset) -> list[Line2D]:
+    """Circles that grow with magnitude. Returns the keys for a legend."""
+    magnitude = numbers(catalog, "magnitude")
+    if magnitude.size == 0:
+        return []
+    known = np.unique(magnitude[np.isfinite(magnitude)])
+    ends = known[[0, -1]] if known.size > 1 else np.array([-np.inf, np.inf])
+    sizes = np.nan_to_num(np.interp(magnitude, ends, [3, 11]), nan=3) if known.size > 1 else 5.0
+    place = chart.project(catalog.latitude.values, catalog.longitude.values)
+    style: dict[str, Any] = {"color": "#d55e00", "alpha": 0.7}
+    chart.ax.scatter(*place, np.square(sizes), edgecolor="k", linewidth=0.4, zorder=2, **style)
+    if known.size < 2:
+        return []
+    return [_key(f"M {m:.1f}", ms=size, **style) for m, size in zip(ends, (3, 11), strict=True)]
+
+
+def draw_mechanisms(chart: Map, catalog: xr.Dataset) -> list[Line2D]:
+    """Beachballs, the smaller on top. Returns the keys for a legend."""
+    magnitude, styles = numbers(catalog, "magnitude"), faulting_style(catalog).values
+    relative = magnitude - np.nanmax(np.r_[magnitude, -np.inf])
+    largest = 10 if magnitude.size <= 50 else 7
+    points = largest * np.clip(1.3 ** np.nan_to_num(relative, nan=-1), 0.4, 1)
+    tensors, places = unit_tensors(catalog), require(catalog, ("latitude", "longitude"), "map").T
+    for index in np.argsort(-points, kind="stable"):
+        colour = STYLE_COLOURS[styles[index]]
+        draw_mechanism(chart, *places[index], tensors[index], points=points[index], colour=colour)
+    return [_key(style, color=colour) for style, colour in STYLE_COLOURS.items() if style in styles]
+
+
+def draw_mechanism(
+    chart: Map, latitude: float, longitude: float, mechanism: ArrayLike, **style: Any
+) -> None:
+    """One beachball, turned so that its north is the map's north at that place."""
+    turn = np.radians(chart.bearing(latitude, longitude, 0.0))
+    cos, sin = np.cos(turn), np.sin(turn)
+    rotation = np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]])
+    matrix = rotation @ to_matrix(as_tensor(mechanism)) @ rotation.T
+    x, y = chart.project(latitude, longitude)
+    tensor = matrix[[0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]]
+    beachball(tensor, chart.ax, centre=(float(x), float(y)), **style)
+
+
+def draw_slip_vectors(chart: Map, catalog: xr.Dataset) -> list[Line2D]:
+    """Bars along each ``slip_azimuth``. Returns the key for a legend."""
+    data = require(catalog, ("latitude", "longitude", "slip_azimuth"), "slip vectors")
+    latitude, longitude, azimuth = data[:, np.isfinite(data).all(0)]
+    angle = np.radians(chart.bearing(latitude, longitude, azimuth))
+    bar: dict[str, Any] = {"headwidth": 1, "headlength": 0, "headaxislength": 0, "pivot": "middle"}
+    bar |= {"units": "inches", "width": 0.015, "scale_units": "inches", "scale": 1.8}
+    place = chart.project(latitude, longitude)
+    chart.ax.quiver(*place, np.sin(angle), np.cos(angle), zorder=2.8, **bar)
+    return [Line2D([], [], color="k", label="slip vector")]
+
+
+def _stations(dataset: xr.Dataset) -> tuple[Any, Any, Any]:
+    """Latitude, longitude and name of each station, once however many traces it has."""
+    if missing := [name for name in ("latitude", "longitude", "station") if name not in dataset]:
+        raise GcxError(
+            f"This dataset has no '{missing[0]}' to map: give waveforms or a station table."
+        )
+    names, first = np.unique([str(name) for name in dataset.station.values], return_index=True)
+    return dataset.latitude.values[first], dataset.longitude.values[first], names
+
+
+def _key(label: str, **style: Any) -> Line2D:
+    return Line2D([], [], ls="", marker="o", mec="k", mew=0.4, label=label, **style)
+
+
+def _emptiest(chart: Map, catalog: xr.Dataset) -> str:
+    """The corner farthest from any event: matplotlib's own choice is blind to beachballs."""
+    x, y = chart.project(catalog.latitude.values, catalog.longitude.values)
+    gaps = {
+        f"{row} {column}": np.hypot(x - across, y - up).min()
+        for row, up in zip(("lower", "upper"), chart.ax.get_ylim(), strict=True)
+        for column, across in zip(("left", "right"), chart.ax.get_xlim(), strict=True)
+    }
+    return max(gaps, key=gaps.__getitem__)

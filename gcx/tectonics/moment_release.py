@@ -1,0 +1,136 @@
+"""The moment budget of a fault: what earthquakes released against what plate motion supplied."""
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from gcx.catalogs.mechanisms import has_scale, known_moments
+from gcx.catalogs.schema import CATALOG, numbers
+from gcx.core.arrays import Array
+from gcx.core.errors import GcxError, suggest, warn
+from gcx.core.schema import Schema, Variable
+from gcx.source.brune import RIGIDITY
+from gcx.source.magnitudes import moment_from_magnitude
+from gcx.tectonics.faults import positive
+
+# Slope and intercept of log₁₀M₀[N·m] against Ms on oceanic transforms (Goff et al., 1987).
+OCEANIC_TRANSFORMS = (1.16, 11.4)
+
+MOMENT_RELEASE = Schema(
+    "moment_release",
+    "gcx.tectonics.cumulative_moment",
+    {
+        "moment": Variable(("event",), "N m", "measured or estimated moment"),
+        "cumulative": Variable(("event",), "N m", "moment up to and including this event"),
+        "small_events": Variable((), "N m", "moment of the events below completeness"),
+        "total": Variable((), "N m", "moment of the listed and the small events"),
+    },
+)
+
+
+def cumulative_moment(
+    catalog: xr.Dataset,
+    *,
+    completeness: float | None = None,
+    b_value: float = 1.0,
+    scale: str = "Ms",
+    ms_relation: tuple[float, float] = OCEANIC_TRANSFORMS,
+) -> xr.Dataset:
+    """Moment in N·m, summed in order of time, and its ``total``.
+
+    An event without a moment takes it from Mw, or else from log₁₀M₀ = c·Ms + d, where
+    ``ms_relation`` is (c, d). With a ``completeness`` magnitude on ``scale`` ("Ms" or "Mw"),
+    smaller events are replaced by what the Gutenberg-Richter law expects of them
+    (Molnar, 1979): N·Mc·b / (c − b), for N events of moment Mc or more; c is 1.5 for Mw.
+    """
+    CATALOG.check(catalog)
+    if "time" in catalog:
+        catalog = catalog.isel(event=np.argsort(catalog.time.values, kind="stable"))
+    moment = _moments(catalog, ms_relation)
+    kept, small = np.isfinite(moment), 0.0
+    if completeness is not None:
+        least, slope = _threshold(completeness, scale, ms_relation)
+        if not 0 < b_value < slope:
+            raise GcxError(
+                f"With a b-value of {b_value:g} the small events have no finite sum: "
+                f"give one between 0 and {slope:g}."
+            )
+        kept &= moment >= least * (1 - 1e-9)
+        small = kept.sum() * least * b_value / (slope - b_value)
+    if not kept.any():
+        raise GcxError(
+            "No event is left to sum: give a catalog with moments or magnitudes, "
+            "or a lower completeness."
+        )
+    variables = {
+        "moment": ("event", moment[kept]),
+        "cumulative": ("event", np.cumsum(moment[kept])),
+        "small_events": small,
+        "total": moment[kept].sum() + small,
+    }
+    labels = {name: catalog[name].variable[kept] for name in ("event", "time") if name in catalog}
+    return MOMENT_RELEASE.label(xr.Dataset(variables, labels))
+
+
+def _moments(catalog: xr.Dataset, ms_relation: tuple[float, float]) -> Array:
+    magnitude = numbers(catalog, "magnitude")
+    ms = np.where(has_scale(catalog, "Ms"), magnitude, numbers(catalog, "ms"))
+    moment = known_moments(catalog)
+    moment = np.where(np.isnan(moment), 10 ** np.polyval(ms_relation, ms), moment)
+    if guessed := np.sum(np.isnan(moment) & np.isfinite(magnitude)):
+        warn(
+            f"{guessed} of {moment.size} events have no moment, Mw or Ms, "
+            "so their magnitudes are taken as Mw: check magnitude_type."
+        )
+    moment = np.where(np.isnan(moment), moment_from_magnitude(magnitude), moment)
+    if 0 < (unknown := np.isnan(moment).sum()) < moment.size:
+        warn(f"{unknown} of {moment.size} events have no moment or magnitude and are left out.")
+    return moment
+
+
+def _threshold(
+    magnitude: float, scale: str, ms_relation: tuple[float, float]
+) -> tuple[float, float]:
+    """The moment of this magnitude, and the slope of log₁₀M₀ on its scale."""
+    if scale.lower() == "ms":
+        return 10 ** (ms_relation[0] * magnitude + ms_relation[1]), ms_relation[0]
+    if scale.lower() == "mw":
+        return float(moment_from_magnitude(magnitude)), 1.5
+    raise GcxError(f"Unknown scale '{scale}': {suggest(scale, ['Ms', 'Mw'])}")
+
+
+def seismogenic_width(
+    moment: ArrayLike,
+    *,
+    length: ArrayLike,
+    rate: ArrayLike,
+    years: ArrayLike,
+    rigidity: ArrayLike = RIGIDITY,
+) -> Array:
+    """w = ΣM₀ / (μ L v t) in km: the width of a fault that slips in earthquakes alone.
+
+    ``moment`` is in N·m, ``length`` in km, the slip ``rate`` in mm/yr and ``rigidity`` in GPa.
+
+    >>> round(float(seismogenic_width(7e20, length=880, rate=56, years=80)), 1)
+    5.4
+    """
+    slip = 1e-3 * positive(rate, "rate") * positive(years, "years")
+    per_metre = 1e9 * positive(rigidity, "rigidity") * 1e3 * positive(length, "length") * slip
+    return positive(moment, "moment") / per_metre / 1e3
+
+
+def seismic_coupling(
+    moment: ArrayLike,
+    *,
+    length: ArrayLike,
+    width: ArrayLike,
+    rate: ArrayLike,
+    years: ArrayLike,
+    rigidity: ArrayLike = RIGIDITY,
+) -> Array:
+    """χ = ΣM₀ / (μ L w v t): the share of slip that earthquakes released on a ``width`` in km.
+
+    Other units are those of :func:`seismogenic_width`. A short record can give more than 1.
+    """
+    seismic = seismogenic_width(moment, length=length, rate=rate, years=years, rigidity=rigidity)
+    return seismic / positive(width, "width")
