@@ -2,6 +2,7 @@
 
 import math
 import operator
+from functools import partial
 
 import dask
 import dask.array as da
@@ -50,22 +51,15 @@ def search(windows: xr.Dataset, grid: xr.Dataset, *, norm: str = "l2") -> xr.Dat
     arguments: list = [_correlations(windows, outer, token), outer]
     for name, values in inner.items():
         arguments += [da.from_array(values, sizes[name], name=f"{name}-{token}"), (name,)]
-    meta = np.empty((0,) * len(dims), np.float32)
-    pairs = da.blockwise(
-        _search_chunk,
-        dims,
-        *arguments,
-        names=tuple(inner),
-        norm=norm,
-        name=f"search-{token}",
-        meta=meta,
+    each_chunk = partial(
+        da.blockwise, meta=np.empty((0,) * len(dims), np.float32), align_arrays=False
     )
+    kernel = partial(_search_chunk, names=tuple(inner), norm=norm)
+    pairs = each_chunk(kernel, dims, *arguments, name=f"search-{token}")
     results = {
         name: (
             dims,
-            da.blockwise(
-                operator.getitem, dims, pairs, dims, index, None, name=f"{name}-{token}", meta=meta
-            ),
+            each_chunk(operator.itemgetter(index), dims, pairs, dims, name=f"{name}-{token}"),
         )
         for index, name in enumerate(("misfit", "moment"))
     }
