@@ -50,7 +50,6 @@ class Event:
             raise GcxError(f"The event's {name} {number:g} is not in {low:g} to {high:g}: {remedy}")
         object.__setattr__(self, name, number)
 
-    @property
     def attributes(self) -> dict[str, str | float]:
         """The event as dataset attributes, which :func:`event_of` reads back."""
         numbers = {name: getattr(self, name) for name in _NUMBERS}
@@ -90,9 +89,9 @@ def read_event(source: EventLike) -> Event:
     """
     if isinstance(source, Event):
         return source
+    found = _one_event(source)
     name = str(source) if isinstance(source, str | Path) else "The ObsPy event"
-    found = read_obspy_event(source)
-    origin = chosen_origin(found)
+    origin = _chosen_origin(found)
     if origin is None:
         raise GcxError(f"{name} has no origin: type the time, latitude, longitude and depth.")
     for field in ("time", "latitude", "longitude", "depth"):
@@ -106,14 +105,14 @@ def read_event(source: EventLike) -> Event:
         raise GcxError(f"{name}: {error}") from None
 
 
-def chosen_origin(event: obspy.core.event.Event) -> Any:
+def _chosen_origin(event: obspy.core.event.Event) -> Any:
     """The preferred origin that is not a centroid, or else any, or else None."""
     preferred = [one for one in event.origins if one.resource_id == event.preferred_origin_id]
     origins = [*preferred, *event.origins]
     return next(iter([one for one in origins if one.origin_type != "centroid"] or origins), None)
 
 
-def read_obspy_event(source: Any) -> obspy.core.event.Event:
+def _one_event(source: Any) -> obspy.core.event.Event:
     """The one ObsPy event in a file or catalog."""
     if isinstance(source, obspy.core.event.Event):
         return source

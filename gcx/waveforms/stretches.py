@@ -1,10 +1,38 @@
 """Unbroken stretches of traces, in which NaN stands for "no usable record"."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
 from gcx.core.arrays import Array
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Samples every ``dt`` s, from ``start`` s after the origin."""
+
+    start: float
+    dt: float
+    values: Array
+
+    @property
+    def end(self) -> float:
+        return self.time(self.values.size - 1)
+
+    def time(self, sample: int) -> float:
+        return self.start + sample * self.dt
+
+    def between(self, first: float, last: float) -> "Stretch":
+        """The samples from one time to another, and the one beyond each; there may be none."""
+        ends = np.floor((first - self.start) / self.dt), np.ceil((last - self.start) / self.dt) + 1
+        begin, stop = np.clip(ends, 0, self.values.size).astype(int)
+        return Stretch(self.time(begin), self.dt, self.values[begin:stop])
+
+    def unbroken(self) -> list["Stretch"]:
+        """The parts between NaNs."""
+        parts = runs(np.isfinite(self.values))
+        return [Stretch(self.time(part.start), self.dt, self.values[part]) for part in parts]
 
 
 def runs(mask: Array) -> list[slice]:

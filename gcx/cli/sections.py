@@ -1,0 +1,77 @@
+"""Checking one table of an event file against a pydantic model, with one-line refusals."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+
+from gcx.core.errors import GcxError, suggest
+
+_AMERICAN = {"normalize": "normalise"}
+
+
+class Section(BaseModel):
+    """A table of an event file. Keys match in any letter case, and unknown ones are refused."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _spell_keys(cls, table: Any) -> Any:
+        if not isinstance(table, Mapping):
+            return table
+        table = respell(table, [field.alias or name for name, field in cls.model_fields.items()])
+        for key, value in table.items():
+            # pydantic would read true as 1.
+            if isinstance(value, bool) and key in cls.model_fields:
+                kind = cls.model_fields[key].annotation
+                if not {bool, Any} & {kind, *get_args(kind)}:
+                    raise ValueError(f"{key} cannot be true or false: give its value.")
+        return table
+
+
+SectionType = TypeVar("SectionType", bound=Section)
+
+
+def respell(table: Mapping[str, Any], valid: Iterable[str]) -> dict[str, Any]:
+    """The table with each key spelt as in ``valid``, whatever its case, hyphens and underscores."""
+    spellings = {_plain(name): name for name in valid}
+    result: dict[str, Any] = {}
+    for key, value in table.items():
+        name = spellings.get(_plain(key))
+        if name is None:
+            raise GcxError(f"unknown key '{key}': {suggest(key, spellings.values())}")
+        if name in result:
+            raise GcxError(f"'{name}' is given twice: remove one.")
+        result[name] = value
+    return result
+
+
+def _plain(key: str) -> str:
+    return _AMERICAN.get(key.lower(), re.sub(r"[-_ ]", "", key.lower()))
+
+
+def validate(table: Any, kind: type[SectionType], place: str) -> SectionType:
+    """The table as a ``kind``; ``place`` names the file and the table for a refusal."""
+    try:
+        return kind.model_validate(table)
+    except ValidationError as error:
+        raise GcxError(f"{place}: {_explain(error.errors())}") from None
+
+
+def _explain(faults: list[Any]) -> str:
+    first = faults[0]
+    key = first["loc"][0] if first["loc"] else ""
+    # A key that takes several types fails once for each; a rule's own words say the most.
+    faults = [fault for fault in faults if fault["loc"][:1] == first["loc"][:1]]
+    for fault in faults:
+        if fault["type"] == "value_error":
+            return str(fault["ctx"]["error"])
+    if first["type"] == "missing":
+        return f"'{first['loc'][-1]}' is missing: add it."
+    wanted = dict.fromkeys(
+        re.sub(r"^Input should be |, (unable to|got) .*", "", fault["msg"]).replace("valid ", "")
+        for fault in faults
+    )
+    return f"{key} cannot be {first['input']!r}: it should be {' or '.join(wanted)}."

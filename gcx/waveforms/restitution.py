@@ -1,0 +1,126 @@
+"""From what an instrument recorded to ground displacement, without edges that make filters ring.
+
+The usual recipe (detrend, taper both ends, divide under a zero-phase pre-filter) spreads
+long-period energy back to the first sample, and a causal filter then rings from there. Here the
+record starts from rest, and the division is exact and causal; the drift that this leaves is taken
+out with a curve that starts from rest too.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import fft, signal
+from scipy.interpolate import BSpline
+
+from gcx.core.arrays import Array
+from gcx.waveforms.resampling import FAITHFUL, REACH, SLACK, resample
+from gcx.waveforms.responses import Instrument
+from gcx.waveforms.stretches import Stretch
+
+# The ramp covers this share of the noise before P, and no more than so many seconds.
+RAMP_SHARE = 1 / 3
+LONGEST_RAMP = 40.0
+FEWEST_QUIET_SAMPLES = 10
+# More than any instrument has zeros at the origin (three for a seismometer, four behind a DC filter).
+_INTEGRATIONS = 5
+# Nepers by which the leaky integrators decay over the length of a record.
+_LEAK = 25.0
+
+
+def restitute(
+    record: Stretch, instrument: Instrument | float, *, quiet_until: float, dt: float
+) -> Stretch:
+    """Displacement in m, on multiples of ``dt``, over the span of an unbroken record.
+
+    ``instrument`` is a number, in m per unit, if the record is displacement already.
+    ``quiet_until`` is a time before which no wave of the event can have arrived.
+    """
+    quiet = min(int((quiet_until - record.start) / record.dt), record.values.size)
+    from_rest = quiet >= FEWEST_QUIET_SAMPLES
+    if from_rest:
+        record = _start_from_rest(record, quiet, drifting=not isinstance(instrument, Instrument))
+    times = _multiples(record.start, record.end, dt)
+    if not times.size:
+        return Stretch(record.start, dt, times)
+    if not isinstance(instrument, Instrument):
+        return Stretch(times[0], dt, instrument * _sample(record, times))
+    raw = instrument.lowest_frequency > 0
+    if raw and not from_rest:
+        record = replace(record, values=record.values - _level(record.values))
+    motion = _deconvolve(_padded_and_thinned(record, dt), instrument)
+    values = _sample(motion, times)
+    if raw:
+        # A spline cannot follow a wave whose period is the distance between its knots.
+        spacing = 1 / instrument.lowest_frequency / dt
+        values -= _drift(values, spacing, from_rest=from_rest)
+    return Stretch(times[0], dt, values)
+
+
+def _multiples(first: float, last: float, dt: float) -> Array:
+    return dt * np.arange(np.ceil(first / dt - SLACK), np.floor(last / dt + SLACK) + 1)
+
+
+def _sample(record: Stretch, times: Array) -> Array:
+    return resample(record.values, record.start, record.dt, times.clip(record.start, record.end))
+
+
+def _level(values: Array) -> float:
+    """The mean, under a window that keeps microseisms out of it."""
+    return float(np.average(values, weights=np.hanning(values.size + 2)[1:-1]))
+
+
+def _start_from_rest(record: Stretch, quiet: int, *, drifting: bool) -> Stretch:
+    ramp = max(2, int(min(RAMP_SHARE * quiet, LONGEST_RAMP / record.dt)))
+    values = record.values - _level(record.values[: ramp if drifting else quiet])
+    values[:ramp] *= np.hanning(2 * ramp + 1)[:ramp]
+    return replace(record, values=values)
+
+
+def _padded_and_thinned(record: Stretch, dt: float) -> Stretch:
+    """The record between zeros, which hold the tails of the anti-alias filter."""
+    margin = int(np.ceil(2 * REACH * max(1, dt / record.dt)))
+    padded = Stretch(record.start - margin * record.dt, record.dt, np.pad(record.values, margin))
+    if dt <= record.dt * (1 + SLACK):
+        return padded
+    times = _multiples(padded.start, padded.end, dt)
+    return Stretch(times[0], dt, _sample(padded, times))
+
+
+def _deconvolve(record: Stretch, instrument: Instrument) -> Stretch:
+    """Divide by the response, with no water level and no wrap-around.
+
+    The inverse response integrates, which a Fourier transform cannot do. So the spectrum is also
+    multiplied by leaks ((1 − z⁻¹) / (1 − r z⁻¹))ⁿ, which a recursion in time then undoes exactly.
+    """
+    count = record.values.size
+    length = fft.next_fast_len(2 * count, real=True)
+    frequencies = fft.rfftfreq(length, record.dt)
+    delay = np.exp(-2j * np.pi * frequencies * record.dt)
+    retained = np.exp(-_LEAK / count)
+    leaks = ((1 - delay) / (1 - retained * delay)) ** _INTEGRATIONS
+    beyond = (2 * frequencies * record.dt - FAITHFUL).clip(0) / (1 - FAITHFUL)
+    inverse = leaks * np.cos(np.pi / 2 * beyond) ** 2 / instrument(frequencies)
+    values = fft.irfft(fft.rfft(record.values, length) * inverse, length)[:count]
+    for _ in range(_INTEGRATIONS):
+        values = signal.lfilter([1, -retained], [1, -1], values)
+    return replace(record, values=values)
+
+
+def _drift(values: Array, spacing: float, *, from_rest: bool) -> Array:
+    """The nearest cubic spline with knots about ``spacing`` samples apart.
+
+    From rest, it begins with no value, slope or curvature, so taking it out makes no edge.
+    """
+    count = values.size
+    if count < FEWEST_QUIET_SAMPLES:
+        return np.zeros(count)
+    pieces = max(1, round(count / max(spacing, FEWEST_QUIET_SAMPLES)))
+    knots = np.pad(np.linspace(0, count - 1, pieces + 1), 3, mode="edge")
+    samples = np.arange(count, dtype=float)
+    # A smooth curve needs no more than a few hundred points a piece.
+    step = max(1, count // (500 * pieces))
+    basis = BSpline.design_matrix(samples[::step], knots, 3).toarray()
+    first = 3 if from_rest else 0
+    coefficients = np.zeros(pieces + 3)
+    coefficients[first:] = np.linalg.lstsq(basis[:, first:], values[::step], rcond=None)[0]
+    return BSpline(knots, coefficients, 3)(samples)

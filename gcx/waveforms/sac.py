@@ -1,0 +1,113 @@
+"""The event, geometry, orientation and picks that SAC headers carry."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+import obspy
+from obspy.geodetics import degrees2kilometers
+from obspy.io.sac.util import SacHeaderTimeError, get_sac_reftime
+
+from gcx.core.errors import GcxError
+from gcx.earth.geodesy import distance_azimuth
+from gcx.waveforms.events import DEEPEST, Event
+from gcx.waveforms.metadata import Description
+from gcx.waveforms.names import Code
+
+# A first arrival, perhaps with onset, polarity and weight, as in IPU0; not pP, PP or PcP.
+_PICK_LABEL = re.compile(r"[IEie]?([PS])[gnbGN*]?[UDC+\-_ .]?\d?")
+# SAC's own picker leaves P in A and S in T0.
+_MARKERS = {"a": "P", "t0": "S", **{f"t{number}": "" for number in range(1, 10)}}
+
+
+def _number(trace: obspy.Trace, key: str) -> float | None:
+    value = trace.stats.get("sac", {}).get(key)
+    # By way of text, float32's 61.24 becomes float64's 61.24.
+    return None if value is None or value == -12345 or not np.isfinite(value) else float(str(value))
+
+
+def _reference_time(trace: obspy.Trace) -> obspy.UTCDateTime:
+    try:
+        return get_sac_reftime(trace.stats.sac)
+    except SacHeaderTimeError:
+        return trace.stats.starttime - (_number(trace, "b") or 0)
+
+
+def event_in_headers(traces: Iterable[obspy.Trace]) -> Event:
+    """The event on which all headers that name one agree."""
+    events = {trace.id: event for trace in traces if (event := _event(trace))}
+    if not events:
+        raise GcxError(
+            "No event is given, and no SAC header has evla, evlo, evdp and o: "
+            "give an event file, or the time, latitude, longitude and depth."
+        )
+    name, first = min(events.items())
+    for other, event in events.items():
+        apart = max(abs(event.latitude - first.latitude), abs(event.longitude - first.longitude))
+        if abs(event.time - first.time) > 0.1 or apart > 0.01:
+            raise GcxError(
+                f"The SAC headers of {name} and {other} name different events: give the event."
+            )
+    return first
+
+
+def _event(trace: obspy.Trace) -> Event | None:
+    latitude, longitude, depth = (_number(trace, key) for key in ("evla", "evlo", "evdp"))
+    origin = _number(trace, "o")
+    # CAP's files count from the origin without saying so; where b is 0, they count from the start.
+    if origin is None and abs(_number(trace, "b") or 0) > trace.stats.delta:
+        origin = 0.0
+    if latitude is None or longitude is None or depth is None or origin is None:
+        return None
+    depth = depth / 1000 if depth > DEEPEST else depth  # Older SAC keeps metres.
+    return Event(_reference_time(trace) + origin, latitude, longitude, depth, _number(trace, "mag"))
+
+
+def describe_header(trace: obspy.Trace, event: Event) -> Description:
+    """What a trace says of itself: its SAC header, and a response attached to it."""
+    code = Code.of(trace)
+    latitude, longitude, elevation = (_number(trace, key) for key in ("stla", "stlo", "stel"))
+    distance, azimuth = _number(trace, "dist"), _number(trace, "az")
+    if latitude is None and distance is not None and azimuth is not None:
+        latitude, longitude = _place_at(event, distance, azimuth)
+    dip = _number(trace, "cmpinc")
+    # cmpinc counts from straight up, but PySEP writes the dip: -90 for Z, 0 for horizontals.
+    if dip is not None and dip >= 0 and (dip > 0 or code.letter not in "NERT12"):
+        dip -= 90
+    return Description(
+        code,
+        latitude=latitude,
+        longitude=longitude,
+        elevation=None if elevation is None else elevation / 1000,
+        azimuth=_number(trace, "cmpaz"),
+        dip=dip,
+        response=trace.stats.get("response"),
+    )
+
+
+def _place_at(event: Event, distance: float, azimuth: float) -> tuple[float, float]:
+    """Where a station lies, by aiming on a sphere and correcting the aim on the ellipsoid."""
+    origin = np.radians(event.latitude)
+    length, bearing = distance, azimuth
+    for _ in range(4):
+        arc, angle = np.radians([length / degrees2kilometers(1), bearing])
+        sine = np.sin(origin) * np.cos(arc) + np.cos(origin) * np.sin(arc) * np.cos(angle)
+        across = np.sin(angle) * np.sin(arc) * np.cos(origin)
+        turn = np.degrees(np.arctan2(across, np.cos(arc) - np.sin(origin) * sine))
+        place = (
+            float(np.degrees(np.arcsin(sine))),
+            float((event.longitude + turn + 180) % 360 - 180),
+        )
+        reached, heading, _ = distance_azimuth(event.latitude, event.longitude, *place)
+        length += distance - float(reached)
+        bearing += (azimuth - float(heading) + 180) % 360 - 180
+    return place
+
+
+def picks_in_header(trace: obspy.Trace) -> Iterator[tuple[str, obspy.UTCDateTime]]:
+    """(phase, time) of each marker that stands for a first P or S."""
+    for marker, usual in _MARKERS.items():
+        if (seconds := _number(trace, marker)) is not None:
+            label = str(trace.stats.sac.get(f"k{marker}", "")).strip() or usual
+            if found := _PICK_LABEL.fullmatch(label):
+                yield found[1], _reference_time(trace) + seconds

@@ -1,0 +1,149 @@
+"""Joining a channel's traces, and cutting out what is not a record of ground motion."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import obspy
+
+from gcx.core.arrays import Array
+from gcx.waveforms.clipping import find_clipping
+from gcx.waveforms.files import list_some
+from gcx.waveforms.metadata import UnusableError
+from gcx.waveforms.stretches import Stretch, runs
+
+LONGEST_BRIDGE = 2
+SHORTEST_STRETCH = 16
+# A live channel does not repeat one value for this many samples.
+_FROZEN_SAMPLES = 20
+# A digitiser with nothing on its input still flickers by a count or two.
+_DEAD_COUNTS = 4
+
+
+@dataclass
+class Screened:
+    """A channel's usable stretches in order, what was cut out, and what was mended."""
+
+    stretches: list[Stretch] = field(default_factory=list)
+    faults: list[str] = field(default_factory=list)
+    bridged: int = 0
+
+
+def stretch_of(trace: obspy.Trace, origin: obspy.UTCDateTime) -> Stretch:
+    """A trace's samples as they are, masked or not."""
+    return Stretch((trace.stats.starttime.ns - origin.ns) / 1e9, trace.stats.delta, trace.data)
+
+
+def screen(
+    pieces: Sequence[Stretch], *, quiet_until: float, counts: bool, clip: float | None
+) -> Screened:
+    """Join the pieces of one channel; leave out gaps, and all from the first clipped sample on."""
+    result = Screened()
+    joined = _join(pieces, result)
+    everything = np.concatenate([part.values[np.isfinite(part.values)] for part in joined])
+    if not everything.size:
+        raise UnusableError(result.faults[0] if result.faults else "dead: no sample is a number")
+    whole_counts = counts and np.array_equal(everything, everything.round())
+    if np.ptp(everything) <= (_DEAD_COUNTS if whole_counts else 0):
+        raise UnusableError(f"dead: it stays at {everything[0]:g}")
+    for part in joined:
+        result.bridged += _bridge(part.values)
+    parts = [stretch for part in joined for stretch in part.unbroken()]
+    parts = _until_clipped(parts, result, quiet_until, counts, clip)
+    parts = [
+        one for part in parts for one in _without_frozen(part, quiet_until, result, whole_counts)
+    ]
+    result.stretches = [part for part in parts if part.values.size >= SHORTEST_STRETCH]
+    if not result.stretches:
+        raise UnusableError(result.faults[0] if result.faults else "short: only a few samples")
+    pairs = zip(result.stretches, result.stretches[1:], strict=False)
+    if gaps := [f"{before.end:.1f} to {after.start:.1f} s" for before, after in pairs]:
+        result.faults.append(f"gap: nothing usable from {list_some(gaps, 3)}")
+    return result
+
+
+def _join(pieces: Sequence[Stretch], result: Screened) -> list[Stretch]:
+    """Pieces that touch or overlap as one, with NaN where they contradict each other."""
+    joined: list[Stretch] = []
+    for piece in sorted(pieces, key=lambda piece: (piece.start, -piece.values.size)):
+        piece = replace(piece, values=np.ma.filled(piece.values.astype(float), np.nan))
+        last = joined[-1] if joined else None
+        if last is None or piece.start > last.end + (LONGEST_BRIDGE + 1.5) * last.dt:
+            joined.append(piece)
+        elif abs(piece.dt - last.dt) * piece.values.size < last.dt / 2:
+            joined[-1] = _append(last, piece, result)
+        else:
+            result.faults.append(f"overlap: the sampling rate changes at {piece.start:.1f} s")
+            joined.append(piece.between(last.end + 2 * piece.dt, np.inf))
+    return [part for part in joined if part.values.size]
+
+
+def _append(last: Stretch, piece: Stretch, result: Screened) -> Stretch:
+    offset = round((piece.start - last.start) / last.dt)
+    stop = offset + piece.values.size
+    values = np.pad(last.values, (0, max(0, stop - last.values.size)), constant_values=np.nan)
+    old = values[offset:stop]
+    # The same record may come twice, once in single precision.
+    differing = np.flatnonzero(np.abs(old - piece.values) > 1e-6 * np.abs(old))
+    values[offset:stop] = np.where(np.isnan(old), piece.values, old)
+    if differing.size:
+        first, final = offset + differing[[0, -1]]
+        # Infinity marks them for good: a third copy fills only NaN.
+        values[first : final + 1] = np.inf
+        span = f"{last.time(first):.1f} to {last.time(final):.1f} s"
+        result.faults.append(f"overlap: two traces disagree from {span}")
+    return replace(last, values=values)
+
+
+def _bridge(values: Array) -> int:
+    """Interpolate across a missing sample or two, in place, and count them."""
+    count = 0
+    for hole in runs(~np.isfinite(values)):
+        size = hole.stop - hole.start
+        if size <= LONGEST_BRIDGE and hole.start > 0 and hole.stop < values.size:
+            values[hole] = np.linspace(values[hole.start - 1], values[hole.stop], size + 2)[1:-1]
+            count += size
+    return count
+
+
+def _until_clipped(
+    parts: list[Stretch], result: Screened, quiet_until: float, counts: bool, limit: float | None
+) -> list[Stretch]:
+    """A saturated sensor takes minutes to recover, so nothing later is trusted."""
+    for number, part in enumerate(parts):
+        # Whatever happened long before the event is not the event's clipping.
+        during = part.between(min(0, quiet_until) - 600, np.inf)
+        if during.values.size < SHORTEST_STRETCH:
+            continue
+        if clip := find_clipping(during.values, counts=counts, limit=limit):
+            time = during.time(clip.sample)
+            result.faults.append(f"clipped: {clip.cause}; unused from {time:.1f} s on")
+            kept = round((time - part.start) / part.dt)
+            return [*parts[:number], replace(part, values=part.values[:kept])]
+    return parts
+
+
+def _without_frozen(
+    part: Stretch, quiet_until: float, result: Screened, whole_counts: bool
+) -> list[Stretch]:
+    """Cut out constant runs, which are filled gaps, unless the record is free of noise anyway."""
+    steps = np.abs(np.diff(part.values))
+    still = steps == 0
+    if np.count_nonzero(still) < _FROZEN_SAMPLES:
+        return [part]
+    frozen = np.zeros(part.values.size, bool)
+    for run in runs(still):
+        frozen[run.start : run.stop + 1] |= run.stop - run.start >= _FROZEN_SAMPLES
+    quiet = max(0, int((quiet_until - part.start) / part.dt))
+    noise = steps[:quiet][~frozen[:-1][:quiet]]
+    if not frozen.any() or noise.size < 2 * _FROZEN_SAMPLES:
+        return [part]
+    # Noise is steady, whereas what rings ahead of a synthetic arrival grows.
+    earlier, later = (np.median(half) for half in np.array_split(noise, 2))
+    if earlier <= (2 if whole_counts else 0) or later > 2 * earlier:
+        return [part]
+    spans = [
+        f"{part.time(run.start):.1f} to {part.time(run.stop - 1):.1f} s" for run in runs(frozen)
+    ]
+    result.faults.append(f"gap: one value is repeated from {list_some(spans, 3)}")
+    return replace(part, values=np.where(frozen, np.nan, part.values)).unbroken()
