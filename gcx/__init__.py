@@ -17,6 +17,7 @@ _HOMES = {
     "save": "core.storage",
     "open_dataset": "core.storage",
     "read_model": "earth.model",
+    "Event": "waveforms.events",
     "read_event": "waveforms.events",
     "read_waveforms": "waveforms.reading",
     "build_bank": "greens.bank",

@@ -78,7 +78,8 @@ def write_demo(folder: Path, *, overwrite: bool) -> Path:
         return event_file
     if present and not ours and not overwrite:
         raise GcxError(
-            f"{folder / present[0]} is not the demo's: choose another folder with -o, or add --overwrite."
+            f"{folder / present[0]} is not the demo's: "
+            "choose another folder with -o, or add --overwrite."
         )
     folder.mkdir(parents=True, exist_ok=True)
     event_file.write_bytes(_EVENT_FILE.encode())

@@ -102,16 +102,16 @@ def summary_lines(document: Mapping[str, Any]) -> list[str]:
     if "model" in document:
         lines.append(f"Best velocity model: {document['model']}.")
     if "kagan_radius" in confidence:
-        lines.append(
-            f"The region reaches {confidence['kagan_radius']:.0f}° (Kagan) from the best mechanism."
-        )
+        lines.append(f"The region's Kagan radius is {confidence['kagan_radius']:.0f}°.")
     for solution in confidence.get("solutions", [])[1:6]:
         plane = "/".join(f"{solution[name]:.0f}" for name in _ANGLES)
         lines.append(
-            f"A separate solution: {plane} at {solution['depth']:g} km, misfit {solution['misfit']:.3f}."
+            f"A separate solution: {plane} at {solution['depth']:g} km, "
+            f"misfit {solution['misfit']:.3f}."
         )
     count = len(document["stations"])
     lines.append(
-        f"Variance reduction {document['variance_reduction']:.1f}% at {count} station{'s' * (count != 1)}."
+        f"Variance reduction {document['variance_reduction']:.1f}% "
+        f"at {count} station{'s' * (count != 1)}."
     )
     return [line.rstrip() for line in lines]

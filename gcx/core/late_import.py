@@ -17,7 +17,7 @@ def after_import(name: str, action: Callable[[], object]) -> None:
 
 
 class _Watcher:
-    """An import finder that finds nothing itself, but appends the action to the module's loading."""
+    """A finder that finds nothing itself, but appends the action to the module's loading."""
 
     def __init__(self, name: str, action: Callable[[], object]) -> None:
         self.name, self.action, self.looking = name, action, False

@@ -12,6 +12,7 @@ from gcx.core.errors import GcxError
 from gcx.earth.geodesy import degrees_apart, distance_azimuth
 from gcx.earth.travel_times import teleseismic_arrival
 from gcx.greens.bank import build_bank, first_time
+from gcx.greens.request import TELESEISMIC_RANGE
 from gcx.greens.sampling import sample_bank
 from gcx.greens.tensor_terms import TERMS, term_weights
 from gcx.source.tensors import as_tensor
@@ -21,7 +22,6 @@ from gcx.waveforms.filtering import band_pass
 from gcx.waveforms.resampling import resample
 from gcx.waveforms.schema import COMPONENTS, PHASES, WAVEFORMS
 
-TELESEISMIC_DEGREES = (30.0, 90.0)
 # Further out, flat layers no longer stand for the Earth.
 REGIONAL_KILOMETRES = (0.0, 2000.0)
 _SECONDS_BEFORE_ORIGIN = 200.0
@@ -88,7 +88,7 @@ def synthesize(
 
 
 def read_steps(steps: Array, first: float, interval: float, times: Array) -> Array:
-    """Step responses at other times: at rest before they begin, and at their offset after they end."""
+    """Step responses at other times: at rest before they begin, at their offset after."""
     values = resample(steps, first, interval, times)
     return np.where(
         np.isnan(values), np.where(times < first, steps[..., :1], steps[..., -1:]), values
@@ -114,13 +114,14 @@ def _geometry(event: Event, stations: xr.Dataset) -> xr.Dataset:
         zip(("distance", "azimuth", "back_azimuth"), distance_azimuth(*ends), strict=True)
     )
     columns |= {"degrees": degrees_apart(*ends), "latitude": ends[2], "longitude": ends[3]}
-    near, far = TELESEISMIC_DEGREES
+    near, far = TELESEISMIC_RANGE
     for name, distance, degrees in zip(
         stations.station.values, columns["distance"], columns["degrees"], strict=True
     ):
         if distance > REGIONAL_KILOMETRES[1] and not near <= degrees <= far:
             raise GcxError(
-                f"{name} is {degrees:.1f}° away: keep stations within {REGIONAL_KILOMETRES[1]:g} km, or at {near:g}° to {far:g}°."
+                f"{name} is {degrees:.1f}° away: "
+                f"keep stations within {REGIONAL_KILOMETRES[1]:g} km, or at {near:g}° to {far:g}°."
             )
     return xr.Dataset(
         coords={"station": stations.station.values}

@@ -22,13 +22,13 @@ class CubeAccessor:
         return self._analysis().best()
 
     def fit(self, **node: Any) -> xr.Dataset:
-        """Observed and synthetic traces at the best node, or at the best one nearest these values."""
+        """Observed and synthetic traces at the best node, or the best one at these values."""
         return self._analysis().nearest(node).fit()
 
     def confidence(
         self, level: float = 0.9, *, method: str | None = None, auxiliary: bool = False
     ) -> xr.Dataset:
-        """The confidence region: a lazy ``mask``, ``ranges``, ``kagan_radius`` and separate solutions.
+        """The region: a lazy ``mask``, ``ranges``, ``kagan_radius`` and the separate solutions.
 
         ``method`` is ``"posterior"`` (the default), ``"paired-t"``, ``"bootstrap"`` or
         ``"jackknife"``. Ranges are of the best node's nodal plane, or of its ``auxiliary`` one.
@@ -36,7 +36,7 @@ class CubeAccessor:
         return self._analysis().confidence(level, method, auxiliary)
 
     def marginal(self, *axes: str) -> xr.DataArray:
-        """Lazily, the posterior probability of each cell along ``axes``; with none, of every node."""
+        """Lazily, the posterior probability of each cell along ``axes``, or of every node."""
         others = self._others(axes) if axes else []
         probability = self._analysis().posterior()
         return probability.sum(

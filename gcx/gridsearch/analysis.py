@@ -73,6 +73,7 @@ def nearest_index(axis: xr.DataArray, value: Any) -> int:
     gaps = abs(wrap_signed(values - value) if axis.name in ("strike", "rake") else values - value)
     if gaps.min() > np.diff(values).max(initial=0) / 2 + TOLERANCE:
         raise GcxError(
-            f"{axis.name} {value:g} is outside the cube: choose from {values[0]:g} to {values[-1]:g}."
+            f"{axis.name} {value:g} is outside the cube: "
+            f"choose from {values[0]:g} to {values[-1]:g}."
         )
     return int(gaps.argmin())

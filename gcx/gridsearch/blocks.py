@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from gcx.core.arrays import Array
-from gcx.core.completeness import require_complete
+from gcx.core.completeness import checked_reading, require_complete
 from gcx.core.errors import GcxError
 from gcx.gridsearch.schemas import CUBE_AXES, ORIENTATION_AXES, SOURCE_TYPE_AXES
 from gcx.source.tensors import tensor_from_plane
@@ -64,7 +64,8 @@ def for_each_block(
         )
         for index, block in blocks_of(first)
     ]
-    return list(dask.compute(*tasks))
+    with checked_reading(first.to_dataset(name="values")):
+        return list(dask.compute(*tasks))
 
 
 def chunked(array: xr.DataArray) -> xr.DataArray:

@@ -48,7 +48,7 @@ def warn_of_dominance(fit: xr.Dataset) -> None:
     share = float(energy.max() / energy.sum())
     if energy.size >= 4 and share > 0.75:
         warn(
-            f"{energy.idxmax().item()} holds {share:.0%} of the weighted energy and all but decides "
+            f"{energy.idxmax().item()} holds {share:.0%} of the weighted energy and decides "
             "the solution: check its gain, lower its weight, or use the norm 'l1'."
         )
 

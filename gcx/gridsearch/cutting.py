@@ -49,7 +49,7 @@ def cut_windows(
     depth
         Source depths in km; by default, all that the bank has.
     duration
-        Base, in s, of a triangular moment rate that begins at the origin. Several values add an axis.
+        Base, in s, of a triangular moment rate from the origin. Several values add an axis.
     north, east
         Centroid offsets from the epicentre, in km, as further axes.
     cache
@@ -174,7 +174,8 @@ def _select(
                 else ""
             )
             raise GcxError(
-                f"Window '{window.name}' fits no record ({name}: {reason}): change the window or the records.{hint}"
+                f"Window '{window.name}' fits no record ({name}: {reason}): "
+                f"change the window or the records.{hint}"
             )
     if not traces:
         raise GcxError("Every trace has a weight of 0: give some window and station a weight.")

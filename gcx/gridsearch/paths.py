@@ -10,7 +10,7 @@ from gcx.core.arrays import Array
 from gcx.core.errors import GcxError
 from gcx.core.fingerprint import fingerprint
 from gcx.core.storage import save
-from gcx.earth.geodesy import distance_azimuth
+from gcx.earth.geodesy import displace, distance_azimuth
 from gcx.earth.model import check_model
 from gcx.earth.rays import first_arrival
 from gcx.greens.bank import build_bank, first_time
@@ -19,11 +19,9 @@ from gcx.gridsearch.selection import Trace
 from gcx.gridsearch.window import working_interval
 from gcx.waveforms.events import event_of
 
-_KILOMETRES_PER_DEGREE = 111.195
-
 
 def trace_paths(records: xr.Dataset, north: Array, east: Array, *, teleseismic: bool) -> xr.Dataset:
-    """By (north, east, station): ``distance`` in the bank's units, ``azimuth``, and two corrections.
+    """By (north, east, station): ``distance`` in the bank's units, ``azimuth``, two corrections.
 
     ``turn`` is how far, in degrees, the radial direction turns from that of the records.
     ``approach`` is how much nearer, in km, a teleseismic source lies; only its delay changes.
@@ -37,9 +35,8 @@ def trace_paths(records: xr.Dataset, north: Array, east: Array, *, teleseismic: 
     elif north.any() or east.any():
         event = event_of(records)
         stations = records.latitude.values, records.longitude.values
-        latitude = event.latitude + north[:, None, None] / _KILOMETRES_PER_DEGREE
-        parallel = _KILOMETRES_PER_DEGREE * np.cos(np.radians(event.latitude))
-        moved = distance_azimuth(latitude, event.longitude + east[:, None] / parallel, *stations)
+        centroids = displace(event.latitude, event.longitude, north[:, None, None], east[:, None])
+        moved = distance_azimuth(*centroids, *stations)
         still = distance_azimuth(event.latitude, event.longitude, *stations)
         for name, after, before in zip(("distance", "azimuth", "turn"), moved, still, strict=True):
             paths[name] = zero + paths[name] + (after - before)
@@ -57,7 +54,7 @@ def greens_along(
     dt: float,
     cache: str | Path | None,
 ) -> xr.Dataset:
-    """The Green's functions of a bank or a model, with ``station`` running over the flattened paths."""
+    """A bank's or a model's Green's functions, with ``station`` running over all the paths."""
     distances = paths.distance.values.ravel()
     if "greens" not in source:
         source = _compute_bank(source, paths, traces, depths, dt, cache)

@@ -102,7 +102,7 @@ def _on_window(
     needed = trace.start + (trace.observed.size - 1) * dt + window.max_shift
     if needed > ends.min() + 1e-6:
         raise GcxError(
-            f"Window '{window.name}' at {trace.station} needs Green's functions up to {needed:g} s, "
+            f"Window '{window.name}' at {trace.station} needs Green's functions to {needed:g} s, "
             f"and the bank ends at {ends.min():g} s: shorten the window, or build a longer bank."
         )
     # The filter must run from before the first arrival, wherever the window starts.

@@ -23,8 +23,8 @@ AXES = {
 
 _TRACE = ("trace",)
 
-# ``sample`` counts from 0 at each trace's ``start``; ``padded_sample`` is the same count, running on
-# at both ends to leave room for shifts. A synthetic delayed by L samples is, at sample i,
+# ``sample`` counts from 0 at each trace's ``start``; ``padded_sample`` is the same count, running
+# on at both ends to leave room for shifts. A synthetic delayed by L samples is, at sample i,
 # ``responses.sel(padded_sample=i - L)``. Values past a trace's own span (0, or NaN after an outer
 # concatenation along ``trace``) are never used.
 WINDOWS = Schema(

@@ -12,7 +12,8 @@ from gcx.core.errors import GcxError, suggest, warn
 from gcx.earth.rays import first_arrival
 from gcx.earth.travel_times import teleseismic_arrival
 from gcx.greens.instruments import wwssn_long_period
-from gcx.greens.synthetics import REGIONAL_KILOMETRES, TELESEISMIC_DEGREES
+from gcx.greens.request import TELESEISMIC_RANGE
+from gcx.greens.synthetics import REGIONAL_KILOMETRES
 from gcx.gridsearch.window import Window, spellings
 from gcx.waveforms.events import event_of
 from gcx.waveforms.filtering import band_pass
@@ -114,7 +115,7 @@ def _check_station_names(waveforms: xr.Dataset, window: Window) -> None:
 
 def _in_range(waveforms: xr.Dataset, window: Window) -> tuple[Array, dict[str, str]]:
     if window.kind.teleseismic:
-        limits = [(waveforms.degrees.values, TELESEISMIC_DEGREES, "°")]
+        limits = [(waveforms.degrees.values, TELESEISMIC_RANGE, "°")]
     else:
         limits = (
             [] if window.distances else [(waveforms.distance.values, REGIONAL_KILOMETRES, " km")]
@@ -163,7 +164,7 @@ def _cut(
     if band is not None and band[1] > limit:
         return f"recorded up to {limit:g} Hz, below the top of the band"
     if band is not None and band[0] < float(record.get("lowest_frequency", 0)):
-        return f"restituted down to {float(record.lowest_frequency):g} Hz, above the bottom of the band"
+        return f"restituted only down to {float(record.lowest_frequency):g} Hz"
     first, count = round((start - times[0]) / dt), max(round(window.length / dt), 1)
     if first < 0 or first + count > times.size or np.isnan(values[first : first + count]).any():
         known = times[np.isfinite(values)]

@@ -78,7 +78,7 @@ def best_node(cube: xr.Dataset) -> dict[str, int]:
 
 
 def solution_at(cube: xr.Dataset, node: Mapping[str, int]) -> xr.Dataset:
-    """A node's axes, misfit and tensor; for waveforms also its moment, Mw and variance reduction."""
+    """A node's axes, misfit and tensor; for waveforms also moment, Mw and variance reduction."""
     solution = cube[[name for name in ("misfit", "moment") if name in cube]].isel(node).compute()
     solution = solution.astype(float).assign_attrs(gcx_kind="solution")
     moment = float(solution.get("moment", 1.0))

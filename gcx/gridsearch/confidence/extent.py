@@ -102,7 +102,7 @@ def describe_region(
 
 
 def aligned_angles(planes: Array, reference: tuple[float, float, float]) -> dict[str, Array]:
-    """Strike, dip, rake and slip azimuth of mechanisms (n, 3), written as near ``reference`` as can be."""
+    """Strike, dip, rake and slip azimuth of mechanisms (n, 3), each as near ``reference``."""
     normal, slip = fault_vectors(*planes.T)
     normal_0, slip_0 = fault_vectors(*reference)
     same, swapped = normal @ normal_0 + slip @ slip_0, slip @ normal_0 + normal @ slip_0

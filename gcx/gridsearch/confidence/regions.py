@@ -68,7 +68,8 @@ def _workable(method: str, stations: int) -> str:
     if stations >= FEWEST_STATIONS[method]:
         return method
     warn(
-        f"The {method} method needs {FEWEST_STATIONS[method]} stations and there are {stations}: using the {DEFAULT_METHOD}."
+        f"The {method} method needs {FEWEST_STATIONS[method]} stations "
+        f"and there are {stations}: using the {DEFAULT_METHOD}."
     )
     return DEFAULT_METHOD
 

@@ -50,7 +50,7 @@ class StationTerms:
         return self.correlations[0].data_energy
 
     def products(self, nodes: Array) -> tuple[Array, Array]:
-        """Data·synthetic and synthetic·synthetic by (node, station), for indices by (node, axis)."""
+        """Data·synthetic and synthetic·synthetic by (node, station), at indices (node, axis)."""
         values = {
             name: axis[nodes[:, number]] for number, (name, axis) in enumerate(self.axes.items())
         }
