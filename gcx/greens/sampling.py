@@ -17,15 +17,17 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from gcx.core.arrays import Array
-from gcx.core.axes import TOLERANCE, find_on_axis
+from gcx.core.axes import TOLERANCE
 from gcx.core.completeness import checked_reading, require_complete
 from gcx.core.errors import GcxError, warn
 from gcx.core.origins import stores_read
 from gcx.core.record import MEND
 from gcx.greens.bank import BANK
+from gcx.greens.sharing import distance_unit, find_nodes
 from gcx.greens.warping import arrivals, read_at
+from gcx.waveforms.filtering import band_pass
 
-# The estimated relative error, in the top octave of the band, above which a bank is too coarse.
+# The estimated relative error, near the top of the band, above which a bank is too coarse.
 TOO_COARSE = 0.05
 # Uneven nodes can give weights that magnify errors; fewer nodes are then used.
 _LARGEST_GAIN = 2.0
@@ -67,7 +69,9 @@ def sample_bank(
     require_complete(BANK.check(bank))
     depths, distances = (np.atleast_1d(np.asarray(v, float)) for v in (depths, distances))
     names = [str(name) for name in stations]
-    rows = _find_depths(bank, depths)
+    rows = find_nodes(bank, "depth", depths)
+    if bank.attrs.get("prefiltered") and highest_frequency:
+        warn("The bank was imported already filtered: keep the band well inside its own.")
     stencils = [_stencil(bank, *place) for place in zip(distances, names, strict=True)]
     columns = np.unique(np.concatenate([stencil.nodes for stencil in stencils]))
     near = _read(bank, rows, columns)
@@ -102,25 +106,8 @@ def _is_teleseismic(bank: xr.Dataset) -> bool:
     return bank.attrs.get("geometry") == "teleseismic"
 
 
-def _unit(bank: xr.Dataset) -> str:
-    return "°" if _is_teleseismic(bank) else " km"
-
-
 def _interval(bank: xr.Dataset) -> float:
     return float(bank.time.values[-1] - bank.time.values[0]) / (bank.time.size - 1)
-
-
-def _find_depths(bank: xr.Dataset, depths: Array) -> Array:
-    axis = bank.depth.values
-    rows = find_on_axis(axis, depths)
-    if (rows < 0).any():
-        ordered = [f"{depth:g}" for depth in np.sort(axis)]
-        listed = ordered if len(ordered) <= 8 else [*ordered[:3], "…", ordered[-1]]
-        raise GcxError(
-            f"Depth {depths[rows < 0][0]:g} km is not in the bank, whose depths are "
-            f"{', '.join(listed)} km: use those, or build a bank that has it."
-        )
-    return rows
 
 
 def _stencil(bank: xr.Dataset, distance: float, station: str) -> _Stencil:
@@ -134,9 +121,10 @@ def _stencil(bank: xr.Dataset, distance: float, station: str) -> _Stencil:
         if "imported_from" in bank.attrs and abs(offsets[order[0]]) <= _ROUNDING:
             return _Stencil(distance, nearest, offsets[nearest])
         low, high = bank.distance.values.min(), bank.distance.values.max()
+        unit = distance_unit(bank)
         raise GcxError(
-            f"{station} at {distance:.6g}{_unit(bank)} is outside the bank, which covers {low:g} "
-            f"to {high:g}{_unit(bank)}: leave the station out, or build a wider bank."
+            f"{station} at {distance:.6g}{unit} is outside the bank, which covers {low:g} "
+            f"to {high:g}{unit}: leave the station out, or build a wider bank."
         )
     bracket = [node for node in order if node in (below[0], above[0])]
     nodes = np.array(bracket + [node for node in order[:4] if node not in bracket][:2])
@@ -155,8 +143,8 @@ def _read(bank: xr.Dataset, rows: Array, columns: Array) -> xr.Dataset:
     if holes.size:
         depth, distance = near.depth.values[holes[0, 0]], near.distance.values[holes[0, 1]]
         raise GcxError(
-            f"The bank is incomplete at depth {depth:g} km, distance {distance:g}{_unit(bank)}: "
-            + MEND
+            f"The bank is incomplete at depth {depth:g} km, "
+            f"distance {distance:g}{distance_unit(bank)}: {MEND}"
         )
     return near.drop_encoding()
 
@@ -195,19 +183,15 @@ def _align(near: xr.Dataset, stencil: _Stencil, start: Array) -> Array:
 
 
 def _estimate_error(aligned: Array, stencil: _Stencil, dt: float, highest: float) -> float:
-    """Relative error in the octave below ``highest``, at the worst depth, from the traces alone."""
+    """Relative error in two octaves below ``highest``, at the worst depth, from the traces alone."""
     count = stencil.nodes.size
     if count == 1:
         return 0.0
-    # Differencing removes the static offset, and the taper the end of the trace.
-    velocity = np.diff(np.nan_to_num(aligned.astype(float)))
-    velocity *= np.clip(np.linspace(10, 0, velocity.shape[-1]), 0, 1)
-    frequency = np.fft.rfftfreq(velocity.shape[-1], dt)
-    top = np.clip(highest, frequency[1], frequency[-1])
-    spectra = np.fft.rfft(velocity)[..., (frequency >= top / 2) & (frequency <= top)]
+    top = min(highest, 0.4 / dt)
 
     def size(weights: Array) -> Array:
-        return np.linalg.norm(np.tensordot(weights, spectra, 1), axis=(1, 2))
+        traces = np.nan_to_num(np.tensordot(weights, aligned, 1))
+        return np.linalg.norm(band_pass(traces, dt, (top / 4, top)), axis=(1, 2))
 
     weights = stencil.weights()
     signal = np.maximum(size(weights), np.finfo(float).tiny)
@@ -230,9 +214,9 @@ def _warn_if_coarse(
     worst = max(coarse, key=errors.__getitem__)
     affected = list(dict.fromkeys(names[number] for number in coarse))
     listed = ", ".join(affected[:5]) + (f" and {len(affected) - 5} more" * (len(affected) > 5))
-    gap = np.ptp(stencils[worst].offsets[:2])
+    gap = f"{np.ptp(stencils[worst].offsets[:2]):.3g}{distance_unit(bank)}"
     warn(
         f"The bank's distances are too coarse for {highest:g} Hz at {listed}: interpolation across "
-        f"{gap:.3g}{_unit(bank)} errs by some {min(errors[worst], 1):.0%} at {names[worst]}. "
+        f"{gap} errs by some {min(errors[worst], 1):.0%} at {names[worst]}. "
         "Lower the band, or build a bank with closer distances."
     )

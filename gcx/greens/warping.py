@@ -19,7 +19,7 @@ _SURFACE_WAVE = 0.85
 def arrivals(bank: xr.Dataset, depths: Array, distances: Array) -> tuple[Array, Array]:
     """Times (s) and slownesses (s/km) of P, S and the surface waves, by (depth, distance, 3)."""
     if "vs" in bank.variables:
-        model = check_model(bank)
+        model = check_model(bank, velocities_only=True)
     else:
         model = make_model(thickness=[0], vp=[6.1], vs=[3.5], density=[2.7], qp=[600], qs=[300])
     around = distances[:, None] + [0.0, 0.1]
@@ -48,7 +48,10 @@ def _convolve(padded: Array, steps: Array, weights: Array) -> Array:
     result = np.empty((padded.shape[0], steps.size), np.float32)
     for row in range(padded.shape[0]):
         for sample in range(steps.size):
-            window, factors = padded[row, steps[sample] // phases :], weights[steps[sample] % phases]
+            window, factors = (
+                padded[row, steps[sample] // phases :],
+                weights[steps[sample] % phases],
+            )
             total = np.float32(0)
             for tap in range(taps):
                 total += window[tap] * factors[tap]

@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from gcx.cli import bank_tools
 from gcx.cli.options import Json, Overwrite, Scheduler
 
 
@@ -15,6 +16,7 @@ def register(app: typer.Typer) -> None:
         help="Build, inspect, copy and import banks of Green's functions.",
     )
     group.command()(build)
+    bank_tools.register(group)
     app.add_typer(group, name="bank")
 
 
