@@ -139,7 +139,11 @@ class EventFile:
             raise GcxError(f"{self.path}, [event]: '{missing}' is missing: add it.") from None
 
     def waveforms(
-        self, dt: float | None = None, *, span: tuple[float, float] | None = None
+        self,
+        dt: float | None = None,
+        *,
+        span: tuple[float, float] | None = None,
+        lowest_frequency: float = 0.0,
     ) -> xr.Dataset:
         """The records, by :func:`gcx.read_waveforms`; ``dt`` and ``span`` replace the file's."""
         data, source = self.data, self.section("event", EventSection).file
@@ -152,6 +156,7 @@ class EventFile:
             units=data.units,
             dt=data.dt if dt is None else dt,
             span=data.span if span is None else span,
+            lowest_frequency=lowest_frequency,
             include=data.include or None,
             exclude=data.exclude,
             picks=[*beside, self.resolve(data.picks)] if data.picks else beside,

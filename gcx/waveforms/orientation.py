@@ -25,7 +25,7 @@ class Rotation(NamedTuple):
 
 
 def direction(channel: Description, azimuth: float, back_azimuth: float) -> Array:
-    """The channel's unit vector in Z, R, T: from its metadata, and from its name if that is silent."""
+    """The channel's unit vector in Z, R, T: from its metadata, or else from its name."""
     letter, pointing, dip = channel.code.letter, channel.azimuth, channel.dip
     if letter in ("R", "T"):
         # Already rotated. Headers give R's direction at either end of the path, or a stale one.

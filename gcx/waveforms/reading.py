@@ -26,6 +26,8 @@ from gcx.waveforms.units import Motion, is_counts, parse_motion
 
 DEFAULT_SPAN = (-3600.0, 3 * 3600.0)
 MOST_SAMPLES = 500_000_000
+# Drift is taken out this many times below the lowest band, where its filter still passes a little.
+_DRIFT_MARGIN = 2.0
 _NOT_USED = "not used"
 _REMEDIES = {
     "no response": "give an inventory with these channels, or their units if they are not counts.",
@@ -42,6 +44,7 @@ def read_waveforms(
     units: str = "counts",
     dt: float | None = None,
     span: tuple[float, float] | None = None,
+    lowest_frequency: float = 0.0,
     include: Names = None,
     exclude: Names = None,
     picks: Picks = None,
@@ -68,6 +71,9 @@ def read_waveforms(
         says how high in frequency each record is good.
     span
         The first and last time wanted; by default, from an hour before to three hours after.
+    lowest_frequency
+        The bottom, in Hz, of the lowest band that will be used. Given it, more drift and
+        long-period noise can be taken out, which a filter of low order would let through.
     include, exclude
         Names such as ``STA``, ``NET.STA`` or ``NET.STA.LOC.CHA``, with wildcards.
     picks
@@ -92,7 +98,7 @@ def read_waveforms(
     beside = picks_in_event_file(event) if isinstance(event, str | Path) else []
     arrivals = gather_picks(chosen, origin, [*beside, *given])
     metadata = Metadata(read_descriptions(inventory), origin.time)
-    request = Request(origin, metadata, motion, span, dt, clip)
+    request = Request(origin, metadata, motion, span, dt, clip, lowest_frequency / _DRIFT_MARGIN)
     sensors, dropped = _choose_sensors(chosen, request, arrivals)
     _report(sensors, dropped)
     dataset = _assemble(sensors, request)
@@ -157,9 +163,7 @@ def _report(sensors: Mapping[str, Sensor], dropped: Mapping[str, str]) -> None:
         by_kind[reason.partition(":")[0]].append(name)
     if not sensors:
         if not by_kind:
-            raise GcxError(
-                "The records hold no ground motion: give seismometer or accelerometer channels."
-            )
+            raise GcxError("The records hold no ground motion: give the channels of a seismometer.")
         kind, names = max(by_kind.items(), key=lambda item: len(item[1]))
         remedy = _REMEDIES.get(kind, "mend the records or their metadata.")
         raise GcxError(f"No record is usable. {list_some(names)} ({dropped[names[0]]}): {remedy}")
@@ -168,11 +172,12 @@ def _report(sensors: Mapping[str, Sensor], dropped: Mapping[str, str]) -> None:
             warn(f"{', '.join(names)}: {dropped[names[0]]}.")
         else:
             warn(f"{', '.join(names)}: {kind} (the first: {dropped[names[0]].partition(': ')[2]}).")
-    bridged = [
-        f"{code} ({count})" for one in sensors.values() for code, count in one.bridged.items()
-    ]
-    if bridged:
-        warn(f"Gaps of one or two samples were interpolated in {list_some(bridged)}.")
+    doubted: dict[str, list[str]] = defaultdict(list)
+    for sensor in sensors.values():
+        for code, doubt in sensor.doubts:
+            doubted[doubt].append(str(code))
+    for doubt, names in doubted.items():
+        warn(f"{', '.join(names)}: {doubt}.")
 
 
 def _assemble(sensors: Mapping[str, Sensor], request: Request) -> xr.Dataset:
@@ -183,7 +188,7 @@ def _assemble(sensors: Mapping[str, Sensor], request: Request) -> xr.Dataset:
     begin, end = np.ceil(first / dt - SLACK), np.floor(last / dt + SLACK)
     if end <= begin:
         raise GcxError(
-            f"The usable records hold under two samples at dt = {dt:g} s: check dt and the span."
+            f"The records hold under two samples at dt = {dt:g} s: check dt and the span."
         )
     if 3 * len(sensors) * (end - begin) > MOST_SAMPLES:
         raise GcxError(

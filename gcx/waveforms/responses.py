@@ -1,8 +1,5 @@
 """Instrument responses, evaluated on a few frequencies and interpolated between them."""
 
-import copy
-import threading
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,9 +7,9 @@ from obspy.core.inventory import Response
 from scipy.interpolate import CubicSpline
 
 from gcx.core.arrays import Array
-from gcx.core.errors import warn
 from gcx.waveforms.metadata import UnusableError
 from gcx.waveforms.resampling import FAITHFUL
+from gcx.waveforms.stages import evaluate_stages
 from gcx.waveforms.units import Motion, parse_motion
 
 LOWEST_FREQUENCY = 1 / 500
@@ -21,10 +18,6 @@ LOWEST_FREQUENCY = 1 / 500
 _WEAKEST_LONG_PERIOD = 0.045
 # Above the pass band, the most that anything is raised is by the inverse of this.
 _WEAKEST_SHORT_PERIOD = 0.01
-_GAIN_MISMATCH = 1.25
-
-# evalresp keeps its state in globals.
-_EVALRESP = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -35,6 +28,7 @@ class Instrument:
     values: Array
     lowest_frequency: float
     bandwidth: float
+    doubt: str = ""
 
     def __call__(self, frequencies: Array) -> Array:
         """The response; beyond the ends of the table it keeps their values."""
@@ -50,11 +44,12 @@ def ideal_instrument(motion: Motion, dt: float) -> Instrument:
     return Instrument(frequencies, values, 0.0, FAITHFUL / 2 / dt)
 
 
-def evaluate_response(response: Response, dt: float, name: str) -> Instrument:
+def evaluate_response(response: Response, dt: float) -> Instrument:
     """The response of a channel that is sampled every ``dt`` s."""
     frequencies = _frequencies(dt)
     motion = _input_motion(response)
-    values = _as_stated(response, frequencies, motion, name) * ideal_instrument(motion, dt).values
+    values, doubt = _as_stated(response, frequencies, dt, motion)
+    values *= ideal_instrument(motion, dt).values
     size = np.abs(values)
     if not (np.isfinite(values).all() and size.all()):
         raise UnusableError("bad response: it is zero or not finite")
@@ -63,7 +58,7 @@ def evaluate_response(response: Response, dt: float, name: str) -> Instrument:
     acceleration = size / frequencies**2
     strong = frequencies[acceleration >= _WEAKEST_LONG_PERIOD * acceleration.max()]
     values *= np.maximum(floor / size, 1)
-    return Instrument(frequencies, values, max(LOWEST_FREQUENCY, strong[0]), bandwidth)
+    return Instrument(frequencies, values, max(LOWEST_FREQUENCY, strong[0]), bandwidth, doubt)
 
 
 def _frequencies(dt: float) -> Array:
@@ -88,33 +83,15 @@ def _input_motion(response: Response) -> Motion:
     return motion
 
 
-def _as_stated(response: Response, frequencies: Array, motion: Motion, name: str) -> Array:
-    """Counts per unit of the response's own input."""
+def _as_stated(
+    response: Response, frequencies: Array, dt: float, motion: Motion
+) -> tuple[Array, str]:
     overall = response.instrument_sensitivity
-    if not response.response_stages:
-        if motion.order != 2:
-            warn(f"{name} has a sensitivity but no poles and zeros: its response is taken as flat.")
-        return np.full(frequencies.size, overall.value or 0, complex)
-    # ObsPy scales some prefixed units and not others, so it is shown none.
-    plain = copy.copy(response)
-    plain.response_stages = [copy.copy(stage) for stage in response.response_stages]
-    plain.response_stages[0].input_units = "M/S"
-    reference = overall.frequency if overall and overall.value and overall.frequency else None
-    try:
-        with _EVALRESP, warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            values = plain.get_evalresp_response_for_frequencies(
-                np.append(frequencies, reference or frequencies[-1]),
-                output="DEF",
-                hide_sensitivity_mismatch_warning=True,
-            )
-    except Exception as error:  # evalresp's codes map to every kind.
-        raise UnusableError(f"bad response: {' '.join(str(error).split())}") from None
-    if reference and parse_motion(overall.input_units) == motion:
-        ratio = abs(values[-1] / overall.value)
-        if ratio and not 1 / _GAIN_MISMATCH < ratio < _GAIN_MISMATCH:
-            warn(
-                f"The response stages of {name} give {ratio:.3g} times its stated sensitivity: "
-                "the stages are used, so check its amplitudes."
-            )
-    return values[:-1]
+    if response.response_stages:
+        same_units = overall is not None and parse_motion(overall.input_units) == motion
+        return evaluate_stages(response, frequencies, dt, check_gain=same_units)
+    doubt = "the response is a sensitivity without poles and zeros, and is taken as flat"
+    # An accelerometer's is.
+    return np.full(
+        frequencies.size, overall.value or 0, complex
+    ), "" if motion.order == 2 else doubt

@@ -21,38 +21,42 @@ from gcx.waveforms.stretches import Stretch
 RAMP_SHARE = 1 / 3
 LONGEST_RAMP = 40.0
 FEWEST_QUIET_SAMPLES = 10
-# More than any instrument has zeros at the origin (three for a seismometer, four behind a DC filter).
+# More than any instrument has zeros at the origin: a seismometer has three, a DC filter adds one.
 _INTEGRATIONS = 5
 # Nepers by which the leaky integrators decay over the length of a record.
 _LEAK = 25.0
 
 
 def restitute(
-    record: Stretch, instrument: Instrument | float, *, quiet_until: float, dt: float
+    record: Stretch,
+    instrument: Instrument | float,
+    *,
+    quiet_until: float,
+    dt: float,
+    lowest_frequency: float,
 ) -> Stretch:
     """Displacement in m, on multiples of ``dt``, over the span of an unbroken record.
 
     ``instrument`` is a number, in m per unit, if the record is displacement already.
-    ``quiet_until`` is a time before which no wave of the event can have arrived.
+    ``quiet_until`` is a time before which no wave of the event can have arrived. Drift slower
+    than ``lowest_frequency`` (Hz) is taken out, unless that is 0.
     """
+    times = _multiples(record.start, record.end, dt)
+    if not times.size:
+        return Stretch(record.start, dt, times)
     quiet = min(int((quiet_until - record.start) / record.dt), record.values.size)
     from_rest = quiet >= FEWEST_QUIET_SAMPLES
     if from_rest:
         record = _start_from_rest(record, quiet, drifting=not isinstance(instrument, Instrument))
-    times = _multiples(record.start, record.end, dt)
-    if not times.size:
-        return Stretch(record.start, dt, times)
-    if not isinstance(instrument, Instrument):
-        return Stretch(times[0], dt, instrument * _sample(record, times))
-    raw = instrument.lowest_frequency > 0
-    if raw and not from_rest:
-        record = replace(record, values=record.values - _level(record.values))
-    motion = _deconvolve(_padded_and_thinned(record, dt), instrument)
-    values = _sample(motion, times)
-    if raw:
+    if isinstance(instrument, Instrument):
+        if instrument.lowest_frequency and not from_rest:
+            record = replace(record, values=record.values - _level(record.values))
+        values = _sample(_deconvolve(_padded_and_thinned(record, dt), instrument), times)
+    else:
+        values = instrument * _sample(record, times)
+    if lowest_frequency:
         # A spline cannot follow a wave whose period is the distance between its knots.
-        spacing = 1 / instrument.lowest_frequency / dt
-        values -= _drift(values, spacing, from_rest=from_rest)
+        values -= _drift(values, 1 / lowest_frequency / dt, from_rest=from_rest)
     return Stretch(times[0], dt, values)
 
 

@@ -1,4 +1,4 @@
-"""One instrument's channels: screened, weighed against the station's others, and made into Z R T."""
+"""One instrument's channels: screened, weighed against other sensors, and made into Z R T."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -39,6 +39,7 @@ class Request:
     span: tuple[float, float]
     dt: float | None
     clip: float | None
+    lowest_frequency: float
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,7 @@ class Channel:
     direction: Array
     stretches: list[Stretch]
     instrument: Instrument | float
+    lowest_frequency: float
 
     @property
     def dt(self) -> float:
@@ -56,18 +58,18 @@ class Channel:
     @property
     def band(self) -> tuple[float, float]:
         if isinstance(self.instrument, Instrument):
-            return self.instrument.lowest_frequency, self.instrument.bandwidth
-        return 0.0, FAITHFUL / 2 / self.dt
+            return self.lowest_frequency, self.instrument.bandwidth
+        return self.lowest_frequency, FAITHFUL / 2 / self.dt
 
 
 @dataclass
 class Sensor:
-    """Usable channels and their rotations, faults by channel, and samples bridged by channel."""
+    """Usable channels and their rotations, what was cut from channels, and doubts about them."""
 
     channels: dict[Code, Channel] = field(default_factory=dict)
     rotations: list[Rotation] = field(default_factory=list)
     faults: dict[Code, str] = field(default_factory=dict)
-    bridged: dict[Code, int] = field(default_factory=dict)
+    doubts: list[tuple[Code, str]] = field(default_factory=list)
 
     @property
     def first(self) -> Channel:
@@ -112,12 +114,16 @@ def _channel(
     if screened.faults:
         sensor.faults[code] = "; ".join(screened.faults)
     if screened.bridged:
-        sensor.bridged[code] = screened.bridged
-    return Channel(place, quiet_until, pointing, screened.stretches, instrument)
+        sensor.doubts.append((code, "gaps of one or two samples are interpolated"))
+    lowest = request.lowest_frequency
+    if isinstance(instrument, Instrument):
+        lowest = max(lowest, instrument.lowest_frequency)
+        sensor.doubts += [(code, instrument.doubt)] if instrument.doubt else []
+    return Channel(place, quiet_until, pointing, screened.stretches, instrument, lowest)
 
 
 def earliest_arrival(degrees: float, depth: float) -> float:
-    """A time, in s after the origin, that P does not beat: the straight path at a generous speed."""
+    """A time, in s after the origin, that P does not beat: the chord at a generous speed."""
     inner = EARTH_RADIUS - depth
     chord = np.hypot(depth, 2 * np.sqrt(EARTH_RADIUS * inner) * np.sin(np.radians(degrees) / 2))
     return float(chord / (min(8.7 + degrees / 22, 12.2) + max(depth, 0) / 300))
@@ -164,7 +170,7 @@ def _instrument(
 ) -> Instrument | float:
     dt = max(stretch.dt for stretch in stretches)
     if motion is None:
-        return evaluate_response(description.response, dt, str(description.code))
+        return evaluate_response(description.response, dt)
     swing = max(np.ptp(stretch.values) for stretch in stretches)
     if swing * motion.metres > _LARGEST_MOTION:
         raise UnusableError(
@@ -174,7 +180,7 @@ def _instrument(
 
 
 def _unresponsive(channels: Mapping[Code, Channel]) -> list[Code]:
-    """Channels far quieter than a partner before P, which stay so when the partner sees the event."""
+    """Channels far quieter than a partner before P, which stay so when it sees the event."""
     noise, signal = {}, {}
     for code, channel in channels.items():
         record = max(channel.stretches, key=lambda stretch: stretch.values.size)
@@ -241,7 +247,13 @@ def _displacement(channel: Channel, begin: float, times: Array, dt: float) -> Ar
     for stretch in channel.stretches:
         if stretch.end > max(begin, times[0]):
             record = stretch.between(begin, np.inf)
-            part = restitute(record, channel.instrument, quiet_until=channel.quiet_until, dt=dt)
+            part = restitute(
+                record,
+                channel.instrument,
+                quiet_until=channel.quiet_until,
+                dt=dt,
+                lowest_frequency=channel.lowest_frequency,
+            )
             places = round((part.start - times[0]) / dt) + np.arange(part.values.size)
             inside = (places >= 0) & (places < times.size)
             row[places[inside]] = part.values[inside]
