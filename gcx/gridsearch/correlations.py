@@ -29,6 +29,7 @@ class Correlations:
     stations: Array
     data_energy: Array
     moment_unit: float
+    lags: Array
     cross: Array
     energy: Array
     group_edges: Array
@@ -39,7 +40,7 @@ class Correlations:
 
         Groups that cannot shift add up to a single quadratic form.
         """
-        rows = np.hstack([self.cross, self.energy])
+        rows = np.column_stack([self.lags, self.cross, self.energy])
         groups = [rows[start:stop] for start, stop in pairwise(self.group_edges)]
         fixed = [group for group in groups if len(group) == 1]
         groups = [group for group in groups if len(group) > 1]
@@ -73,7 +74,7 @@ def correlate_traces(traces: Traces, responses: Array) -> Correlations:
     ]
     data_scale = np.sqrt(sum(by_group))
     response_scale = np.sqrt(response_energy(traces, responses)) or 1.0
-    scales = np.repeat([data_scale * response_scale, response_scale**2], [6, FIRST.size])
+    scales = np.repeat([1, data_scale * response_scale, response_scale**2], [1, 6, FIRST.size])
     return Correlations(
         stations=stations,
         data_energy=np.add.reduceat(by_group, first_groups) / sum(by_group),
@@ -86,13 +87,15 @@ def correlate_traces(traces: Traces, responses: Array) -> Correlations:
 def _stacked(groups: list[Array]) -> dict:
     rows = np.concatenate(groups)
     return {
-        "cross": rows[:, :6].copy(),
-        "energy": rows[:, 6:].copy(),
+        "lags": rows[:, 0].astype(int),
+        "cross": rows[:, 1:7].copy(),
+        "energy": rows[:, 7:].copy(),
         "group_edges": np.cumsum([0, *map(len, groups)]),
     }
 
 
 def _group_rows(traces: Traces, responses: Array, group: Group) -> Array:
+    """The lag, 6 correlations and 21 energies at each lag that can be taken."""
     rows = np.zeros((2 * group.reach + 1, 6 + FIRST.size))
     for trace in group.traces:
         used = responses[trace, :, traces.span(trace, group.reach)].T.astype(float, order="C")
@@ -102,7 +105,7 @@ def _group_rows(traces: Traces, responses: Array, group: Group) -> Array:
     distinct: dict[bytes, int] = {}
     for index, cross in enumerate(rows[:, :6] + 0.0):
         distinct.setdefault(cross.tobytes(), index)
-    return rows[list(distinct.values())[::-1]]
+    return np.column_stack([group.lags, rows])[list(distinct.values())[::-1]]
 
 
 @numba.njit(nogil=True, cache=True)

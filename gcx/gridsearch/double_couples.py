@@ -14,25 +14,14 @@ in a hundred on the wrong side of a jump.
 
 import numba
 import numpy as np
+from numba.extending import register_jitable
 
 from gcx.core.arrays import Array
 from gcx.gridsearch.correlations import FIRST, SECOND, Correlations
+from gcx.gridsearch.lag_scan import LANES, WORD, best_lags, find_falls
 from gcx.gridsearch.moments import least_norms, least_squares
-from gcx.gridsearch.vectors import (
-    add,
-    load,
-    maximum,
-    minimum,
-    multiply,
-    multiply_add,
-    spread,
-    store,
-    store_tags,
-    tagged,
-)
+from gcx.gridsearch.vectors import add, aligned_zeros, load, multiply, multiply_add, spread, store
 from gcx.source.tensors import tensor_from_plane
-
-LANES = 16
 
 
 def search_double_couples(
@@ -41,17 +30,38 @@ def search_double_couples(
     """Misfit and moment in N·m, as float32 by (strike, dip, rake)."""
     misfit = np.empty((strike.size, dip.size, rake.size), np.float32)
     moment = np.empty_like(misfit)
+    rakes = _rake_factors(rake)
     _search(
-        (correlations.cross, correlations.energy),
+        _lag_tables(correlations),
         (correlations.group_edges, correlations.station_edges),
         (correlations.data_energy, correlations.moment_unit, robust),
-        _strike_factors(strike),
-        _dip_factors(dip),
-        _rake_factors(rake),
+        (_strike_factors(strike), _dip_factors(dip), rakes),
+        _workspace(correlations.lags.size, rakes[0].size),
         misfit,
         moment,
     )
     return misfit, moment
+
+
+def _lag_tables(correlations: Correlations) -> tuple[Array, Array, Array]:
+    """Correlations in order of lag, energies as they are, and where each lag's lie in its group."""
+    edges = correlations.group_edges
+    starts = np.repeat(edges[:-1], np.diff(edges))
+    order = np.lexsort((correlations.lags, starts))
+    return correlations.cross[order], correlations.energy, 4 * (order - starts)
+
+
+def _workspace(rows: int, tangents: int) -> tuple[tuple[Array, ...], ...]:
+    """Room for the values by lag at one strike, for those at one dip, and for sums by slot."""
+    words, slots = rows // WORD + 2, 2 * tangents
+    length = WORD * words
+    falls = np.zeros((tangents // LANES + 1, words), np.uint64)
+    a, b = aligned_zeros(2, length + 8)
+    return (
+        (aligned_zeros(4, length), aligned_zeros(rows, 16)),
+        (a, b, aligned_zeros(2, length), falls, aligned_zeros(rows, 4)),
+        (aligned_zeros(slots), aligned_zeros(slots).view(np.int64), aligned_zeros(slots, 4)),
+    )
 
 
 def _strike_factors(strike: Array) -> tuple[Array, Array]:
@@ -92,35 +102,35 @@ def _rake_factors(rake: Array) -> tuple[Array, Array, Array, Array]:
 
 @numba.njit(nogil=True, cache=True)
 def _search(
-    sums: tuple,
+    tables: tuple,
     edges: tuple,
     fitting: tuple,
-    strikes: tuple,
-    dips: tuple,
-    rakes: tuple,
+    factors: tuple,
+    workspace: tuple,
     misfit: Array,
     moment: Array,
 ) -> None:
+    lag_cross, lag_energy, labels = tables
     group_edges, station_edges = edges
     data_energy, moment_unit, robust = fitting
-    tangents, slots, cosine, sine = rakes
-    rows, stations = group_edges[-1], data_energy.size
-    basis_cross, basis_energy = np.empty((4, rows)), np.empty((rows, 16))
-    a, b, table = np.empty(rows), np.empty(rows), np.empty((rows, 4))
-    tags = np.empty(cosine.size, np.int64)
-    keys, forms = np.zeros(cosine.size), np.zeros((cosine.size, 4))
-    cross, energy = np.empty((stations, cosine.size)), np.empty((stations, cosine.size))
-    row_misfit, row_moment = np.empty(cosine.size), np.empty(cosine.size)
+    (basis, basis_products), (dip_factors, dip_products), (tangents, slots, cosine, sine) = factors
+    (basis_cross, basis_energy), (a, b, steps, falls, table), (keys, tags, forms) = workspace
+    stations = data_energy.size
+    cross, energy = np.empty((stations, keys.size)), np.empty((stations, keys.size))
+    row_misfit, row_moment = np.empty(keys.size), np.empty(keys.size)
 
     for strike in range(misfit.shape[0]):
-        _at_strike(*sums, strikes[0][strike], strikes[1][strike], basis_cross, basis_energy)
+        _at_strike(
+            lag_cross, lag_energy, basis[strike], basis_products[strike], basis_cross, basis_energy
+        )
         for dip in range(misfit.shape[1]):
-            _correlations_at_dip(basis_cross, dips[0][dip], a, b)
+            _correlations_at_dip(basis_cross, dip_factors[dip], a, b)
+            find_falls(a, b, tangents, steps, falls)
             for station in range(stations):
                 for group in range(station_edges[station], station_edges[station + 1]):
                     start, stop = group_edges[group], group_edges[group + 1]
-                    _energies_at_dip(basis_energy, dips[1], dip, start, stop, table)
-                    _best_lags(a, b, start, stop, tangents, keys, tags)
+                    best_lags(a, b, labels, falls, start, stop, tangents, keys, tags)
+                    _energies_at_dip(basis_energy, dip_products, dip, start, stop, table)
                     _add_energies(table, tags, forms)
                 _collect(keys, forms, cosine, sine, cross[station], energy[station])
             if robust:
@@ -132,7 +142,7 @@ def _search(
                 moment[strike, dip, rake] = row_moment[slots[rake]] * moment_unit
 
 
-@numba.njit(nogil=True, cache=True)
+@register_jitable
 def _at_strike(
     cross: Array, energy: Array, basis: Array, products: Array, to_cross: Array, to_energy: Array
 ) -> None:
@@ -151,15 +161,15 @@ def _at_strike(
         store(to_energy, 16 * row, total)
 
 
-@numba.njit(nogil=True, cache=True)
+@register_jitable
 def _correlations_at_dip(basis_cross: Array, factors: Array, a: Array, b: Array) -> None:
     first, second, third, fourth = factors[0], factors[1], factors[2], factors[3]
-    for row in range(a.size):
+    for row in range(basis_cross.shape[1]):
         a[row] = first * basis_cross[0, row] + second * basis_cross[1, row]
         b[row] = third * basis_cross[2, row] + fourth * basis_cross[3, row]
 
 
-@numba.njit(nogil=True, cache=True)
+@register_jitable
 def _energies_at_dip(
     basis_energy: Array, products: Array, dip: int, start: int, stop: int, table: Array
 ) -> None:
@@ -174,36 +184,13 @@ def _energies_at_dip(
         store(table, 4 * (row - start), total)
 
 
-@numba.njit(nogil=True, cache=True)
-def _best_lags(
-    a: Array, b: Array, start: int, stop: int, tangents: Array, keys: Array, tags: Array
-) -> None:
-    """Add each slot's extreme a + b·tan to ``keys``, and put its lag's table offset in ``tags``."""
-    mask = 3
-    while mask < 4 * (stop - start - 1):
-        mask = 2 * mask + 1
-    for slot in range(0, tangents.size, LANES):
-        tangent = load(tangents, slot, LANES)
-        greatest, least = spread(-np.inf, LANES), spread(np.inf, LANES)
-        for lag in range(stop - start):
-            row = np.uint64(start + lag)
-            key = multiply_add(spread(b[row], LANES), tangent, spread(a[row], LANES))
-            key = tagged(key, mask, 4 * lag)
-            greatest, least = maximum(greatest, key), minimum(least, key)
-        opposite = slot + tangents.size
-        store(keys, slot, add(load(keys, slot, LANES), greatest))
-        store(keys, opposite, add(load(keys, opposite, LANES), least))
-        store_tags(tags, slot, greatest, mask)
-        store_tags(tags, opposite, least, mask)
-
-
-@numba.njit(nogil=True, cache=True)
+@register_jitable
 def _add_energies(table: Array, tags: Array, forms: Array) -> None:
     for slot in range(tags.size):
         store(forms, 4 * slot, add(load(forms, 4 * slot, 4), load(table, tags[slot], 4)))
 
 
-@numba.njit(nogil=True, cache=True)
+@register_jitable
 def _collect(
     keys: Array, forms: Array, cosine: Array, sine: Array, cross: Array, energy: Array
 ) -> None:

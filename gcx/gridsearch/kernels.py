@@ -2,6 +2,7 @@
 
 import numba
 import numpy as np
+from numba.extending import register_jitable
 from numpy.typing import ArrayLike
 
 from gcx.core.arrays import Array
@@ -163,7 +164,7 @@ def _add_terms(
                 store(sums, 8 * lane, spread(0.0, 8))
 
 
-@numba.njit(nogil=True, cache=True)
+@register_jitable
 def _best_lags(
     correlations: Array, start: int, stop: int, elements: Array, best: Array, rows: Array
 ) -> None:

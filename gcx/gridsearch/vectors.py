@@ -10,10 +10,13 @@ Numba's cache does not notice edits to this file: delete ``__pycache__`` after c
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
+
+from gcx.core.arrays import Array
 
 _DOUBLE, _INTEGER, _LANE = ir.DoubleType(), ir.IntType(64), ir.IntType(32)
 
@@ -129,6 +132,28 @@ def store_tags(_: Any, array: Any, offset: Any, vector: Any, mask: Any) -> Any:
     return types.void(array, types.int64, vector, types.int64), generate
 
 
+@intrinsic
+def sign_bits(_: Any, vector: Any) -> Any:
+    """A uint64 whose bit k is the sign bit of lane k."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        bits = _bits(builder, values[0])
+        negative = builder.icmp_signed("<", bits, ir.Constant(bits.type, None))
+        return builder.zext(builder.bitcast(negative, ir.IntType(vector.width)), _INTEGER)
+
+    return types.uint64(vector), generate
+
+
+@intrinsic
+def lowest_bit(_: Any, bits: Any) -> Any:
+    """The place of the lowest bit that is set, in a uint64 that is not 0."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.cttz(values[0], ir.IntType(1)(1))
+
+    return types.uint64(types.uint64), generate
+
+
 def _lane_by_lane(operation: Callable[[Any, Any, Any], Any]) -> Any:
     def typed(_: Any, first: Any, second: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -153,3 +178,10 @@ add = _lane_by_lane(lambda builder, a, b: builder.fadd(a, b))
 multiply = _lane_by_lane(lambda builder, a, b: builder.fmul(a, b))
 maximum = _chosen(">")
 minimum = _chosen("<")
+
+
+def aligned_zeros(*shape: int) -> Array:
+    """Zeros that start on a cache line, so that no vector straddles two."""
+    size = int(np.prod(shape))
+    memory = np.zeros(size + 8)
+    return memory[-memory.ctypes.data % 64 // 8 :][:size].reshape(shape)
