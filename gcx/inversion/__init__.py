@@ -1,0 +1,1 @@
+"""Inversions of waveforms for parameters that a grid does not hold."""

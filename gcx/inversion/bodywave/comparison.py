@@ -1,0 +1,63 @@
+"""Whether a richer source fits significantly better (Goff et al., 1987, Appendix A)."""
+
+import numpy as np
+import xarray as xr
+from scipy import stats
+
+from gcx.core.errors import GcxError
+from gcx.gridsearch.confidence.paired_t import paired_t
+from gcx.inversion.bodywave.solution import BODY_WAVES, require_same_records
+
+_MEANINGS = {
+    "t": "paired t of the stations' residuals",
+    "stations": "number of stations, N",
+    "added_parameters": "parameters that the richer model adds, k",
+    "degrees_of_freedom": "N − k − 1",
+    "significance": "one-sided probability of a smaller t",
+    "held_out_significance": "the same, with each station left out of its own fit",
+    "preferred": "whether both reach the level",
+}
+
+
+def compare_body_waves(simple: xr.Dataset, rich: xr.Dataset, *, level: float = 0.9) -> xr.Dataset:
+    """Test, one-sided, whether the solution ``rich`` fits the stations better than ``simple``.
+
+    With d the N differences of the stations' squared residuals and k the added parameters,
+    t = mean(d) / (σ/√N), where σ² = Σ(d − mean(d))² / (N − k − 1), has N − k − 1 degrees of freedom.
+
+    Added parameters fit some noise too, which that test counts in their favour. So it is repeated
+    on residuals with each station left out of the fit, and ``rich`` is ``preferred`` only if both
+    ``significance`` and ``held_out_significance`` reach ``level``.
+    """
+    check_level(level)
+    require_same_records(BODY_WAVES.check(simple), BODY_WAVES.check(rich))
+    first = np.unique(simple.station.values, return_index=True)[1]
+    added = int(rich.parameters - simple.parameters)
+    if added < 0:
+        raise GcxError(
+            f"The second solution has {-added} parameters fewer than the first: swap the two."
+        )
+    if first.size - added < 2:
+        raise GcxError(
+            f"Testing {added} more parameters needs {added + 2} stations, and there are "
+            f"{first.size}: fix some parameters, or use fewer triangles."
+        )
+    (t, freedom), (held_out, _) = (
+        paired_t(simple[name].values[first], rich[name].values[first], added)
+        for name in ("station_misfit", "held_out_misfit")
+    )
+    chances = stats.t.cdf([t, held_out], freedom)
+    numbers = (t, first.size, added, freedom, *chances, chances.min() >= level)
+    return xr.Dataset(
+        {
+            name: ((), number, {"units": "1", "long_name": meaning})
+            for (name, meaning), number in zip(_MEANINGS.items(), numbers, strict=True)
+        },
+        attrs={"level": level},
+    )
+
+
+def check_level(level: float) -> None:
+    """Refuse what is no confidence level."""
+    if not 0 < level < 1:
+        raise GcxError(f"The confidence level is {level}: give a fraction, such as 0.9.")
