@@ -11,6 +11,8 @@ from gcx.gridsearch.double_couples import search_double_couples
 from gcx.gridsearch.moments import least_norms, least_squares
 from gcx.gridsearch.traces import check_norm
 from gcx.gridsearch.vectors import (
+    add,
+    aligned_zeros,
     load,
     maximum,
     multiply,
@@ -18,11 +20,14 @@ from gcx.gridsearch.vectors import (
     spread,
     store,
     store_tags,
+    sum_lanes,
     tagged,
 )
 from gcx.source.tensors import tensor_from_plane
 
 LANES = 16
+# The 21 pairs of elements, padded to whole registers.
+_PAIRS = 24
 # Few enough nodes for their terms to stay in cache, and enough to hide Python between the calls.
 _BATCH = 8192
 _ROBUST_BATCH = 128
@@ -100,13 +105,14 @@ def search_orientations(
 
 
 def _terms(correlations: Correlations, tensors: Array) -> tuple[Array, Array]:
-    cross = np.zeros((len(tensors), correlations.stations.size))
-    energy = np.zeros_like(cross)
-    # Padded to whole vectors.
-    forms = np.zeros((len(correlations.energy), 24))
+    cross = np.empty((len(tensors), correlations.stations.size))
+    energy = np.empty_like(cross)
+    forms = aligned_zeros(len(correlations.energy), _PAIRS)
     forms[:, : FIRST.size] = correlations.energy
     edges = correlations.group_edges, correlations.station_edges
-    _add_terms(correlations.cross, forms, *edges, tensors, cross, energy)
+    rows = aligned_zeros(correlations.group_edges.size, LANES).view(np.int64)
+    workspace = aligned_zeros(6, LANES), aligned_zeros(LANES, _PAIRS), aligned_zeros(LANES), rows
+    _fill_terms((correlations.cross, forms), edges, tensors, workspace, cross, energy)
     return cross, energy
 
 
@@ -126,18 +132,11 @@ def _along_rake(known: Array, weights: Array) -> Array:
 
 
 @numba.njit(nogil=True, cache=True)
-def _add_terms(
-    correlations: Array,
-    forms: Array,
-    group_edges: Array,
-    station_edges: Array,
-    tensors: Array,
-    cross: Array,
-    energy: Array,
+def _fill_terms(
+    tables: tuple, edges: tuple, tensors: Array, workspace: tuple, cross: Array, energy: Array
 ) -> None:
-    elements, products = np.zeros((6, LANES)), np.zeros((LANES, 24))
-    best, rows = np.empty(LANES), np.empty(LANES, np.int64)
-    sums = np.zeros((LANES, 8))
+    (correlations, forms), (group_edges, station_edges) = tables, edges
+    elements, products, best, rows = workspace
     for first in range(0, tensors.shape[0], LANES):
         count = min(LANES, tensors.shape[0] - first)
         for lane in range(count):
@@ -146,42 +145,48 @@ def _add_terms(
             for pair in range(FIRST.size):
                 products[lane, pair] = elements[FIRST[pair], lane] * elements[SECOND[pair], lane]
         for station in range(station_edges.size - 1):
-            for group in range(station_edges[station], station_edges[station + 1]):
-                start = group_edges[group]
-                _best_lags(correlations, start, group_edges[group + 1], elements, best, rows)
-                for lane in range(count):
-                    cross[first + lane, station] += best[lane]
-                    total = load(sums, 8 * lane, 8)
-                    for part in range(0, 24, 8):
-                        form = load(forms, 24 * (start + rows[lane]) + part, 8)
-                        total = multiply_add(form, load(products, 24 * lane + part, 8), total)
-                    store(sums, 8 * lane, total)
+            start, stop = station_edges[station], station_edges[station + 1]
+            _best_rows(correlations, group_edges, start, stop, elements, best, rows)
             for lane in range(count):
-                quadratic = 0.0
-                for part in range(8):
-                    quadratic += sums[lane, part]
-                energy[first + lane, station] = max(quadratic, 0.0)
-                store(sums, 8 * lane, spread(0.0, 8))
+                cross[first + lane, station] = best[lane]
+                energy[first + lane, station] = _energy(forms, rows, start, stop, products, lane)
 
 
 @register_jitable
-def _best_lags(
-    correlations: Array, start: int, stop: int, elements: Array, best: Array, rows: Array
+def _best_rows(
+    correlations: Array,
+    edges: Array,
+    start: int,
+    stop: int,
+    elements: Array,
+    best: Array,
+    rows: Array,
 ) -> None:
-    """Each lane's greatest correlation among one group's rows, and its row within the group."""
+    """By lane, the best row of each group in ``start:stop``, and the sum of their correlations."""
     mask = 1
-    while mask < stop - start - 1:
+    while mask < edges[-1]:
         mask = 2 * mask + 1
-    greatest = spread(-np.inf, LANES)
-    for lag in range(stop - start):
-        row = np.uint64(start + lag)
-        key = multiply(spread(correlations[row, 0], LANES), load(elements, 0, LANES))
-        for element in range(1, 6):
-            factor = spread(correlations[row, element], LANES)
-            key = multiply_add(factor, load(elements, LANES * element, LANES), key)
-        greatest = maximum(greatest, tagged(key, mask, lag))
-    store(best, 0, greatest)
-    store_tags(rows, 0, greatest, mask)
+    total = spread(0.0, LANES)
+    for group in range(start, stop):
+        greatest = spread(-np.inf, LANES)
+        for row in range(np.uint64(edges[group]), np.uint64(edges[group + 1])):
+            key = multiply(spread(correlations[row, 0], LANES), load(elements, 0, LANES))
+            for element in range(1, 6):
+                factor = spread(correlations[row, element], LANES)
+                key = multiply_add(factor, load(elements, LANES * element, LANES), key)
+            greatest = maximum(greatest, tagged(key, mask, row))
+        total = add(total, greatest)
+        store_tags(rows, LANES * group, greatest, mask)
+    store(best, 0, total)
+
+
+@register_jitable
+def _energy(forms: Array, rows: Array, start: int, stop: int, products: Array, lane: int) -> float:
+    """One lane's synthetic energy over the groups in ``start:stop``."""
+    form = spread(0.0, _PAIRS)
+    for group in range(np.uint64(start), np.uint64(stop)):
+        form = add(form, load(forms, _PAIRS * rows[group, lane], _PAIRS))
+    return max(sum_lanes(multiply(form, load(products, _PAIRS * lane, _PAIRS))), 0.0)
 
 
 @numba.njit(nogil=True, cache=True)

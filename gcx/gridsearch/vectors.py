@@ -8,6 +8,7 @@ Numba's cache does not notice edits to this file: delete ``__pycache__`` after c
 """
 
 from collections.abc import Callable
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -152,6 +153,27 @@ def lowest_bit(_: Any, bits: Any) -> Any:
         return builder.cttz(values[0], ir.IntType(1)(1))
 
     return types.uint64(types.uint64), generate
+
+
+@intrinsic
+def sum_lanes(_: Any, vector: Any) -> Any:
+    """The sum of the lanes, in one fixed order."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        def lanes(whole: Any, start: int, count: int) -> Any:
+            picks = ir.Constant(ir.VectorType(_LANE, count), list(range(start, start + count)))
+            return builder.shuffle_vector(whole, whole, picks)
+
+        total = values[0]
+        while (width := total.type.count) > 1:
+            # The largest power of two that is a proper divisor.
+            size = min(width & -width, width // 2)
+            total = reduce(
+                builder.fadd, [lanes(total, start, size) for start in range(0, width, size)]
+            )
+        return builder.extract_element(total, _LANE(0))
+
+    return types.float64(vector), generate
 
 
 def _lane_by_lane(operation: Callable[[Any, Any, Any], Any]) -> Any:
