@@ -167,7 +167,7 @@ def _from_inventory(text: str, source: str) -> list[_Entry]:
 
 
 def _from_seisan(line: Line) -> _Entry:
-    """Degrees and minutes, elevation in metres, then the P and S delays."""
+    """Degrees and minutes, elevation in metres, then the P delay."""
     text = line.text
 
     def angle(start: int, middle: int, negative: str) -> float:
@@ -180,5 +180,6 @@ def _from_seisan(line: Line) -> _Entry:
     below = text[0] == "-"
     elevation = line.number(23, 27) / (-1000 if below else 1000)
     name = text[below:6].strip()
-    delays = line.number(27, 33), line.number(33, 39)
-    return _Entry(line.place, name, angle(6, 8, "S"), angle(14, 17, "W"), elevation, *delays)
+    if delay := line.number(27, 33) / (1 if "." in text[27:33] else 100):
+        warn("STATION0.HYP holds P delays only, so S is not delayed: a table can give both.")
+    return _Entry(line.place, name, angle(6, 8, "S"), angle(14, 17, "W"), elevation, delay)

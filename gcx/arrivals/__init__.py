@@ -1,0 +1,1 @@
+"""What arrival times and first motions say of a source."""

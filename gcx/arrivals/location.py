@@ -1,0 +1,148 @@
+"""Hypocentres of many events from their P and S picks."""
+
+import json
+from collections import defaultdict
+from functools import partial
+
+import dask
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from gcx.arrivals.hypocentre import Hypocentre, Settings, find_hypocentre
+from gcx.arrivals.least_squares import Readings
+from gcx.arrivals.location_schema import LOCATIONS, PER_EVENT, PER_PICK
+from gcx.arrivals.readings import join_picks, name_some, split_readings
+from gcx.core.arrays import Array
+from gcx.core.axes import AxisLike, parse_axis
+from gcx.core.errors import GcxError, warn
+from gcx.earth.model import check_model, water_depth
+from gcx.earth.rays import RayTracer
+
+TRIAL_DEPTHS = "0:30:1,32:50:2,55:80:5,90:160:10,180:300:20,350:700:50"
+DEPTH_LIMITS = (-9.0, 800.0)  # km
+EVENTS_PER_TASK = 16
+
+
+def locate(
+    picks: xr.Dataset,
+    stations: xr.Dataset,
+    model: xr.Dataset,
+    *,
+    depth: float | None = None,
+    depths: AxisLike = TRIAL_DEPTHS,
+    level: float = 0.9,
+    outlier: float = 3.0,
+) -> xr.Dataset:
+    """The hypocentres (degrees, km, UTC) with the least Σ w·(observed − predicted time)².
+
+    ``depth`` fixes the depth. The RMS is found at each of ``depths``, whose ends limit a free one.
+    The error ellipse and the range of depth hold the source with probability ``level``. A pick
+    that is off by more than ``outlier`` seconds, and five times the rest, is set aside.
+
+    Events run in parallel on Dask. One that cannot be located gets NaN, a warning and a
+    ``problem``; residuals, distances and take-off angles are over ``pick``.
+    """
+    settings = _settings(depth, depths, level, outlier)
+    model = check_model(model, velocities_only=True)
+    table = join_picks(picks, stations, water_depth(model))
+    rows = table.groupby("event_id").indices
+    rows = {name: rows[name] for name in table.event_id.unique()}
+    readings = split_readings(table, list(rows.values()))
+    results = _locate_all(readings, RayTracer.through(model), settings)
+    locations = _assemble(table, rows, results, settings)
+    _report(locations)
+    return locations.assign_attrs(
+        model=json.dumps({name: model[name].values.tolist() for name in ("thickness", "vp", "vs")})
+    )
+
+
+def _settings(depth: float | None, depths: AxisLike, level: float, outlier: float) -> Settings:
+    axis = parse_axis(depths, "depths")
+    low, high = DEPTH_LIMITS
+    for value in (axis[0], axis[-1], *([] if depth is None else [depth])):
+        if not low <= value <= high:
+            raise GcxError(f"A depth of {value:g} is outside {low:g} to {high:g}: give it in km.")
+    if not 0 < level < 1:
+        raise GcxError(f"The confidence level is {level:g}: give a fraction, such as 0.9.")
+    if not outlier > 0:
+        raise GcxError(f"The outlier limit is {outlier:g}: give seconds, or inf to keep all picks.")
+    if depth is None and axis.size == 1:
+        depth = axis[0]
+    return Settings(axis, None if depth is None else float(depth), level, outlier)
+
+
+def _locate_all(events: list[Readings], tracer: RayTracer, settings: Settings) -> list[Hypocentre]:
+    # Wrapped, so that the model enters the graph once and Dask does not look inside the picks.
+    wrap = partial(dask.delayed, traverse=False)
+    shared = wrap(tracer), wrap(settings)
+    tasks = [
+        dask.delayed(_locate_batch)(wrap(events[start : start + EVENTS_PER_TASK]), *shared)
+        for start in range(0, len(events), EVENTS_PER_TASK)
+    ]
+    return [result for batch in dask.compute(*tasks) for result in batch]
+
+
+def _locate_batch(
+    events: list[Readings], tracer: RayTracer, settings: Settings
+) -> list[Hypocentre]:
+    results = []
+    for readings in events:
+        try:
+            results.append(find_hypocentre(readings, tracer, settings))
+        except GcxError as error:
+            results.append(Hypocentre(problem=str(error)))
+        except np.linalg.LinAlgError:
+            results.append(Hypocentre(problem="its picks do not fix a place: add stations."))
+    return results
+
+
+def _assemble(
+    table: pd.DataFrame, rows: dict[str, Array], results: list[Hypocentre], settings: Settings
+) -> xr.Dataset:
+    events = {name: np.array([r.event.get(name, np.nan) for r in results]) for name in PER_EVENT}
+    picks = {name: np.full(len(table), np.nan) for name in PER_PICK}
+    for index, result in zip(rows.values(), results, strict=True):
+        index = index[table.listed.to_numpy()[index]]
+        for name, values in result.picks.items():
+            picks[name][index] = values
+    unused = table.unused.mask((picks["weight"] == 0) & (table.weight > 0), "outlier")
+    picks["weight"] = np.nan_to_num(picks["weight"])
+    picks["unused"] = unused.to_numpy(str)
+    picks |= {name: table[name].to_numpy(str) for name in ("station", "phase")}
+    picks |= {"pick_event": table.event_id.to_numpy(str), "pick_time": table.time.to_numpy()}
+    picks |= {f"station_{name}": table[name].to_numpy() for name in ("latitude", "longitude")}
+    origin = pd.to_timedelta([r.event.get("origin", np.nan) for r in results], "s").round("us")
+    first_picks = table.first_time.to_numpy()[[index[0] for index in rows.values()]]
+    events = {"time": (first_picks + origin.to_numpy()).astype("datetime64[us]"), **events}
+    events["picks_used"] = np.array([np.sum(picks["weight"][index] > 0) for index in rows.values()])
+    events["doubts"] = np.array(["; ".join(result.doubts) for result in results])
+    events["problem"] = np.array([result.problem for result in results])
+    curves = [np.broadcast_to(result.rms_by_depth, settings.depths.shape) for result in results]
+    locations = xr.Dataset(
+        {name: ("event", values) for name, values in events.items()}
+        | {name: ("pick", values) for name, values in picks.items()},
+        {"event": np.array(list(rows), str), "trial_depth": settings.depths},
+        {"level": settings.level, "depth_fixed": int(settings.fixed_depth is not None)},
+    )
+    locations["rms_by_depth"] = ("event", "trial_depth"), np.array(curves)
+    return LOCATIONS.label(locations).assign_attrs(outlier=str(settings.outlier))
+
+
+def _report(locations: xr.Dataset) -> None:
+    """Warn of each kind of trouble once, however many events have it."""
+    names, problems = locations.event.values, locations.problem.values
+    if (problems != "").all():
+        rest = f" The other {names.size - 1} failed too." * (names.size > 1)
+        raise GcxError(f"Event {names[0]} cannot be located: {problems[0]}{rest}")
+    blunders = locations.isel(pick=locations.unused.values == "outlier")
+    if blunders.sizes["pick"]:
+        parts = (blunders[name].values for name in ("pick_event", "station", "phase", "residual"))
+        listed = [f"{e} {s} {p} ({r:+.1f} s)" for e, s, p, r in zip(*parts, strict=True)]
+        warn(f"Picks set aside as outliers, to be checked: {name_some(listed)}.")
+    troubled = defaultdict(list)
+    for name, problem, doubts in zip(names, problems, locations.doubts.values, strict=True):
+        for trouble in [f"not located: {problem}"] if problem else filter(None, doubts.split("; ")):
+            troubled[trouble.rstrip(".")].append(name)
+    for trouble, events in troubled.items():
+        warn(f"Event{'s' * (len(events) > 1)} {name_some(events)}: {trouble}.")

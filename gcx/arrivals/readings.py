@@ -1,0 +1,112 @@
+"""Picks joined to their stations, and the ones that cannot be used."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from gcx.arrivals.least_squares import Readings
+from gcx.core.arrays import Array
+from gcx.core.errors import GcxError, warn
+from gcx.core.picks import PICKS
+from gcx.core.stations import STATIONS, find_stations
+
+# Two picks of one phase at one station that are further apart are not of one earthquake.
+SAME_ARRIVAL = 5.0  # s
+
+
+def join_picks(picks: xr.Dataset, stations: xr.Dataset, sea_depth: float) -> pd.DataFrame:
+    """One row a pick, with its station's place, its ``seconds``, and why it is ``unused``.
+
+    Elevations become heights above the model's solid top, ``sea_depth`` km below sea level.
+    """
+    table = _pick_table(picks)
+    STATIONS.check(stations)
+    codes, names = pd.factorize(table.station)
+    found = find_stations(names, stations.station.values)
+    _warn_unlisted(list(names[found < 0]), stations, every=(found < 0).all())
+    table["site"] = found[codes]
+    table["listed"] = table.site >= 0
+    for name in STATIONS.variables:
+        values = stations[name].values if name in stations else np.zeros(stations.sizes["station"])
+        table[name] = np.where(table.listed, values[table.site], np.nan)
+        if (bad := table.listed & ~np.isfinite(table[name])).any():
+            raise GcxError(f"Station {table.station[bad].iloc[0]} has no {name}: give a number.")
+    if table.elevation.abs().max() > 11:
+        raise GcxError(f"A station is {table.elevation.abs().max():g} km high: convert m to km.")
+    table["elevation"] += sea_depth
+    table["first_time"] = table.groupby("event_id").time.transform("min")
+    delay = table.s_delay.where(table.phase == "S", table.p_delay)
+    table["seconds"] = (table.time - table.first_time).dt.total_seconds() - delay
+    _mark_unused(table)
+    return table
+
+
+def split_readings(table: pd.DataFrame, events: Sequence[Array]) -> list[Readings]:
+    """The picks at listed stations, for each event's rows of the table."""
+    parts = table.latitude, table.longitude, table.elevation, table.phase == "S", table.seconds
+    columns = [part.to_numpy() for part in (*parts, table.weight)]
+    listed, apart = table.listed.to_numpy(), table.apart.to_numpy()
+    conflict = "its stations have several picks of one phase: give each earthquake an event_id."
+    return [
+        Readings(
+            *(column[rows[listed[rows]]] for column in columns),
+            conflict * int(apart[rows].sum() >= max(3, rows.size / 4)),
+        )
+        for rows in events
+    ]
+
+
+def name_some(names: Sequence[str], most: int = 6) -> str:
+    """The first few of a list, and how many more there are."""
+    return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
+
+
+def _pick_table(picks: xr.Dataset) -> pd.DataFrame:
+    PICKS.check(picks)
+    if "time" not in picks.variables or picks.time.dtype.kind != "M" or picks.time.isnull().any():
+        raise GcxError("Every pick needs a 'time' as a datetime: make picks with gcx.read_picks.")
+    table = pd.DataFrame({n: picks[n].values.astype(str) for n in ("event_id", "station", "phase")})
+    table["time"] = picks.time.values.astype("datetime64[us]")
+    table["weight"] = picks.weight.values.astype(float)
+    if table.empty:
+        raise GcxError("There are no picks to locate: check the selection.")
+    if (bad := ~(table.phase.isin(["P", "S"]) & table.weight.between(0, 1))).any():
+        pick = table[bad].iloc[0]
+        raise GcxError(
+            f"Event {pick.event_id}, station {pick.station} has phase '{pick.phase}' and weight "
+            f"{pick.weight:g}: give P or S, and a weight from 0 to 1."
+        )
+    return table
+
+
+def _warn_unlisted(names: list[str], stations: xr.Dataset, *, every: bool) -> None:
+    known = [str(name) for name in stations.station.values]
+    if every:
+        raise GcxError(
+            f"No station of the picks ({name_some(names)}) is in the station list "
+            f"({name_some(known)}): give the list that goes with these picks."
+        )
+    if names:
+        bare = {name.lstrip("0") for name in known}
+        hint = ", or restore lost leading zeros" * any(name.lstrip("0") in bare for name in names)
+        warn(
+            f"Missing from the station list, so their picks are not used: {name_some(names, 20)}. "
+            f"Add them{hint}."
+        )
+
+
+def _mark_unused(table: pd.DataFrame) -> None:
+    """Of repeated picks, the best weighted and then the earliest stands."""
+    table["unused"] = np.select([~table.listed, table.weight == 0], ["no station", "weight 0"], "")
+    usable = table[table.unused == ""].sort_values(["weight", "time"], ascending=[False, True])
+    keys = ["event_id", "site", "phase"]
+    repeated = usable.index[usable.duplicated(keys)].sort_values()
+    lag = usable.seconds - usable.groupby(keys).seconds.transform("first")
+    table["apart"] = (lag.abs() > SAME_ARRIVAL).reindex(table.index, fill_value=False)
+    table.loc[repeated, "unused"] = "repeated"
+    table.loc[table.unused != "", "weight"] = 0.0
+    if repeated.size:
+        names = [f"{p.event_id} {p.station} {p.phase}" for p in table.loc[repeated].itertuples()]
+        warn(f"Of repeated picks only the best weighted, or earliest, is used: {name_some(names)}.")
