@@ -23,6 +23,7 @@ from gcx.gridsearch.confidence.regions import check_request
 from gcx.gridsearch.engine import search
 from gcx.gridsearch.grids import grid
 from gcx.gridsearch.schemas import ORIENTATION_AXES, RESPONSE_AXES
+from gcx.plot.search_figures import write_search_figures
 from gcx.source import moment_magnitude
 
 
@@ -64,19 +65,13 @@ def run_search(
                 document["comparison"] = _comparison_document(comparison)
             document |= {"warnings": warnings, "event_file": file.text}
             write_document(document, output / "solution.json")
-            _draw(cube, best, fit, region, output)
+            write_search_figures(cube, best, fit, region, output)
     print(to_json(document) if as_json else _summary(document, output))
 
 
 def read_grid(file: EventFile) -> xr.Dataset:
     """The orientations and source types of ``[grid]``; its other axes shape the windows."""
     return grid(**file.section("grid", GridSection).model_dump(exclude=set(RESPONSE_AXES)))
-
-
-def _draw(
-    cube: xr.Dataset, best: xr.Dataset, fit: xr.Dataset, region: xr.Dataset, output: Path
-) -> None:
-    """Filled in with the figures."""
 
 
 def _comparison_document(comparison: xr.Dataset) -> dict[str, Any]:

@@ -1,1 +1,32 @@
-"""Figures. One-panel functions take and return axes; the others return a figure."""
+"""Figures. One-panel functions take and return axes; the others take and return a figure.
+
+Without one they draw on pyplot's. Names load on first use.
+"""
+
+from importlib import import_module
+from typing import Any
+
+# No module may share its name with a function: importing it would hide the function.
+_HOMES = {
+    "beachball": "focal_sphere",
+    "station_beachball": "station_sphere",
+    "fuzzy_beachball": "fuzzy",
+    "waveform_fits": "fits",
+    "depth_profile": "depths",
+    "misfit_slice": "slices",
+    "misfit_slices": "slices",
+    "marginals": "posteriors",
+    "lune": "source_types",
+}
+
+__all__ = [*_HOMES]
+
+
+def __getattr__(name: str) -> Any:
+    if name in _HOMES:
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

@@ -1,5 +1,6 @@
 """Focal spheres in the lower-hemisphere equal-area projection."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,12 @@ from matplotlib.transforms import Affine2D, ScaledTranslation
 from numpy.typing import ArrayLike
 
 from gcx.core.arrays import Array
+from gcx.core.errors import GcxError, suggest
+from gcx.plot.style import current_axes
 from gcx.source.radiation import p_radiation, sh_radiation
 from gcx.source.tensors import as_tensor, scalar_moment
+
+_RADIATION = {"P": p_radiation, "SH": sh_radiation}
 
 
 def project_ray(azimuth: ArrayLike, takeoff: ArrayLike) -> tuple[Array, Array]:
@@ -24,21 +29,42 @@ def project_ray(azimuth: ArrayLike, takeoff: ArrayLike) -> tuple[Array, Array]:
     return radius * np.sin(angle), radius * np.cos(angle)
 
 
-def compressional_path(mechanism: ArrayLike, phase: str = "P") -> Path:
-    """The part of the unit disc where the radiation of ``"P"`` or ``"SH"`` is positive."""
-    tensor = as_tensor(mechanism)
+@cache
+def radiation_mesh(phase: str = "P") -> tuple[Array, Array, Array]:
+    """East and north of a mesh on the unit disc, and each tensor element's radiation there."""
     # The disc is the square [-1, 1]² stretched, so that the mesh has no seam and a round rim.
     u, v = np.meshgrid(*[np.linspace(-1, 1, 120)] * 2)
     east, north = u * np.sqrt(1 - v**2 / 2), v * np.sqrt(1 - u**2 / 2)
+    return east, north, element_radiation(east, north, phase)
+
+
+def element_radiation(east: Array, north: Array, phase: str = "P") -> Array:
+    """The radiation of each tensor element, on a last axis, at points of the unit disc."""
     takeoff = 2 * np.degrees(np.arcsin(np.minimum(np.hypot(east, north), 1) / 2**0.5))
-    radiation = {"P": p_radiation, "SH": sh_radiation}[phase]
+    azimuth = np.degrees(np.arctan2(east, north))
     # Just inside the rim, which is itself a nodal line when a plane is horizontal.
-    values = radiation(tensor, np.degrees(np.arctan2(east, north)), np.minimum(takeoff, 89.99))
-    generator = contour_generator(
-        east, north, values / scalar_moment(tensor), fill_type=FillType.OuterCode
-    )
+    rays = azimuth[..., None], np.minimum(takeoff, 89.99)[..., None]
+    return _RADIATION[phase](np.eye(6), *rays)
+
+
+def compressional_path(mechanism: ArrayLike, phase: str = "P") -> Path:
+    """The part of the unit disc where the radiation of ``"P"`` or ``"SH"`` is positive."""
+    tensor = as_tensor(mechanism)
+    if phase not in _RADIATION:
+        raise GcxError(f"There is no beachball of phase '{phase}': {suggest(phase, _RADIATION)}")
+    if tensor.ndim != 1 or not np.isfinite(tensor).all():
+        raise GcxError("A beachball is of one mechanism: give three or six finite numbers.")
+    east, north, elements = radiation_mesh(phase)
+    values = elements @ (tensor / (scalar_moment(tensor) or 1))
+    generator = contour_generator(east, north, values, fill_type=FillType.OuterCode)
     outlines: Any = generator.filled(0, 10)
     return Path.make_compound_path(*map(Path, *outlines))
+
+
+def frame_disc(ax: Axes, reach: float) -> None:
+    """Make the axes a bare square that reaches this far from the origin."""
+    ax.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
+    ax.set_axis_off()
 
 
 def beachball(
@@ -56,15 +82,10 @@ def beachball(
     Without ``centre`` the ball fills the axes. Otherwise it is placed at that data position,
     with ``radius`` in data units or, on axes of any aspect, a radius in ``points``.
     """
-    if ax is None:
-        from matplotlib import pyplot
-
-        ax = pyplot.gca()
+    ax = current_axes(ax)
     if centre is None:
         centre = (0.0, 0.0)
-        ax.set(xlim=(-1.05 * radius, 1.05 * radius), ylim=(-1.05 * radius, 1.05 * radius))
-        ax.set_aspect("equal")
-        ax.set_axis_off()
+        frame_disc(ax, 1.05 * radius)
     if points is None:
         transform = Affine2D().scale(radius).translate(*centre) + ax.transData
     else:

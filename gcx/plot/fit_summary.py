@@ -1,0 +1,34 @@
+"""The fit dataset as figures see it: a check on entry, and its solution in one line."""
+
+import xarray as xr
+
+from gcx.core.errors import GcxError
+from gcx.plot.style import not_a, number, plane_label
+from gcx.source import moment_magnitude, normalise_plane, planes_from_tensor, scalar_moment
+
+_ANGLES = ("strike", "dip", "rake")
+
+
+def check_fit(fit: xr.Dataset) -> xr.Dataset:
+    """Return the dataset if it is a fit with a trace to draw, and refuse it otherwise."""
+    if not isinstance(fit, xr.Dataset) or "synthetic" not in fit or "tensor" not in fit:
+        raise not_a("waveform fit", "cube.gcx.fit()")
+    if not fit.sizes.get("trace"):
+        raise GcxError("This fit has no traces: select with a list or a mask that keeps some.")
+    return fit
+
+
+def solution_label(fit: xr.Dataset) -> str:
+    """The plane, depth, magnitude and variance reduction of a fit."""
+    tensor = fit.tensor.values
+    if all(name in fit.variables for name in _ANGLES):
+        words = [plane_label(normalise_plane(*(float(fit[name]) for name in _ANGLES)))]
+    else:
+        words = [plane_label(planes_from_tensor(tensor)[0])]
+    if "depth" in fit.variables:
+        words[0] += f" at {round(float(fit.depth), 2):g} km"
+    words.append(
+        f"Mw {moment_magnitude(scalar_moment(tensor)):.2f}" if tensor.any() else "no moment"
+    )
+    words.append(f"variance reduction {number(float(fit.variance_reduction), '.1f')}%")
+    return ", ".join(words)

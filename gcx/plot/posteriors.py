@@ -1,0 +1,117 @@
+"""The posterior probability of each parameter."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from gcx.core.arrays import Array
+from gcx.gridsearch.analysis import Analysis
+from gcx.gridsearch.confidence.extent import aligned_angles
+from gcx.gridsearch.schemas import ORIENTATION_AXES
+from gcx.plot import style
+from gcx.plot.cube_axes import axis_label, drawn_axis, set_ticks
+from gcx.plot.posterior_sample import sample_posterior
+from gcx.plot.reductions import searched_axes
+from gcx.source.planes import normalise_plane
+
+# Inches.
+_WIDTH, _HEIGHT, _LEFT, _BELOW = 2.5, 1.45, 0.6, 0.55
+
+
+def marginals(
+    cube: xr.Dataset, figure: Figure | None = None, *, region: xr.Dataset | None = None
+) -> Figure:
+    """The posterior of every searched axis, with the ranges of ``region`` shaded.
+
+    As in those ranges, every mechanism counts with its nodal plane nearest the best node's, so one
+    solution is one peak, and dip may pass 90°.
+    """
+    analysis = Analysis(cube)
+    sample = sample_posterior(analysis)
+    return draw_marginals(figure, analysis.cube, analysis.lowest[0], sample, region)
+
+
+def draw_marginals(
+    figure: Figure | None,
+    cube: xr.Dataset,
+    node: Mapping[str, int],
+    sample: xr.Dataset,
+    region: xr.Dataset | None,
+) -> Figure:
+    """A panel for each searched axis, from a :class:`PosteriorSample`."""
+    names = searched_axes(cube.misfit) or ["strike"]
+    columns = 2 if len(names) <= 4 else 3
+    across, down = _LEFT + _WIDTH, _HEIGHT + _BELOW
+    size = columns * across + 0.2, style.HEADING + 0.1 + math.ceil(len(names) / columns) * down
+    figure = style.sized_figure(figure, *size)
+    plane = _first_plane(cube, node)
+    angles = aligned_angles(np.stack([sample[n].values for n in ORIENTATION_AXES], -1), plane)
+    for number, name in enumerate(names):
+        row, column = divmod(number, columns)
+        left, top = _LEFT + column * across, style.HEADING + 0.1 + row * down
+        ax = style.panel(figure, left, top, _WIDTH, _HEIGHT)
+        axis = drawn_axis(name, cube[name].values, node[name])
+        if name in ORIENTATION_AXES:
+            best, step = plane[ORIENTATION_AXES.index(name)], np.median(np.diff(axis.edges))
+            edges, probability = angle_histogram(angles[name], best, float(step))
+        else:
+            best, edges = axis.position(node[name]), axis.edges
+            probability = sample[f"probability_{name}"].values[axis.indices]
+        _draw_marginal(ax, name, edges, probability, best, _range(region, name, best))
+        if name == "model":
+            axis.set_ticks(ax.xaxis)
+    style.add_heading(figure, cube.attrs, "Posterior probability of each parameter")
+    keys: list[Line2D | Patch] = [Line2D([], [], color="black", lw=1, ls="--", label="best node")]
+    if region is not None:
+        keys.append(Patch(color=style.SHADE, label=style.region_label(region)))
+    figure.legend(handles=keys, loc="upper right", frameon=False, fontsize=style.SMALL + 0.5)
+    return figure
+
+
+def angle_histogram(angles: Array, best: float, step: float) -> tuple[Array, Array]:
+    """The edges and probabilities of cells of one step, one of them centred on ``best``."""
+    cells = np.rint((angles - best) / step).astype(int)
+    probability = np.bincount(cells - cells.min()) / cells.size
+    return best + step * (cells.min() + np.arange(probability.size + 1) - 0.5), probability
+
+
+def _first_plane(cube: xr.Dataset, node: Mapping[str, int]) -> tuple[float, float, float]:
+    strike, dip, rake = normalise_plane(*(cube[n].values[node[n]] for n in ORIENTATION_AXES))
+    return float(strike), float(dip), float(rake)
+
+
+def _range(region: xr.Dataset | None, name: str, best: float) -> Array | None:
+    """The region's range, unless it has none or that of the other nodal plane."""
+    if region is None or name not in region.parameter.values:
+        return None
+    low, high = ends = region.ranges.sel(parameter=name).values
+    return ends if low <= best <= high else None
+
+
+def _draw_marginal(
+    ax: Axes, name: str, edges: Array, probability: Array, best: float, interval: Array | None
+) -> None:
+    ax.stairs(100 * probability, edges, fill=True, color=style.BLUE, alpha=0.75, lw=0)
+    ax.axvline(best, color="black", lw=1, ls="--")
+    if interval is not None:
+        ax.axvspan(*interval, color=style.SHADE, lw=0, zorder=0)
+    low, high = edges[[0, -1]]
+    if name in ORIENTATION_AXES:
+        # Heavy tails would squeeze the peak into a line.
+        first, last = np.searchsorted(np.cumsum(probability), [0.005, 0.995])
+        ends = [edges[first], edges[last + 1], best, *([] if interval is None else interval)]
+        margin = 2 * (edges[1] - edges[0])
+        low, high = max(min(ends) - margin, best - 180), min(max(ends) + margin, best + 180)
+        low, high = (max(low, 0), min(high, 180)) if name == "dip" else (low, high)
+    ax.set(xlim=(low, high), ylim=(0, 108 * probability.max()))
+    if name != "model":
+        set_ticks(ax.xaxis, name, high - low)
+    ax.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    style.label_axes(ax, axis_label(name), "Probability (%)")

@@ -1,0 +1,204 @@
+"""Planes through a misfit cube, with the confidence region outlined."""
+
+import math
+from collections.abc import Mapping, Sequence
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, QuadMesh
+from matplotlib.colors import Normalize, PowerNorm
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from gcx.gridsearch.analysis import Analysis
+from gcx.gridsearch.blocks import with_all_axes
+from gcx.gridsearch.schemas import ORIENTATION_AXES
+from gcx.plot import style
+from gcx.plot.cube_axes import DrawnAxis, axis_label, drawn_axis, outline, unit_of, value_label
+from gcx.plot.reductions import Plane, check_axes, reduce_cube, searched_axes
+
+# Light where the fit is good, so that the outline and the star stand out there.
+COLOUR_MAP = "YlGnBu"
+BEST: dict[str, Any] = {
+    "marker": "*",
+    "ms": 8,
+    "mfc": "black",
+    "mec": "white",
+    "mew": 0.4,
+    "ls": "",
+}
+OUTLINE: dict[str, Any] = {"color": style.ACCENT, "lw": 1.3}
+
+_ANGLE_PAIRS = (("strike", "dip"), ("rake", "dip"), ("strike", "rake"))
+_DOWNWARD = ("depth",)
+# Inches.
+_WIDTH, _HEIGHT, _LEFT, _ABOVE, _BELOW, _BAR = 2.35, 1.7, 0.65, 0.27, 0.48, 0.95
+
+
+def misfit_slice(
+    cube: xr.Dataset, x: str, y: str, ax: Axes | None = None, *, region: xr.Dataset | None = None
+) -> Axes:
+    """The least misfit over the other axes, with the ``region`` of ``cube.gcx.confidence()``.
+
+    Select values of the other axes first, as ``cube.sel(depth=8)``, to see a section. An axis that
+    goes round the circle is cut opposite the best node, which is starred.
+    """
+    cube = with_all_axes(cube)
+    check_axes(cube.misfit, x, y)
+    (plane,) = reduce_cube(cube.misfit, [Plane((x, y))], region_within(region, cube))
+    best = plane.misfit.argmin(plane.misfit.dims)
+    node = {str(name): int(index) for name, index in dict(best).items()}  # type: ignore[arg-type]
+    axes = [drawn_axis(name, plane[name].values, node[name]) for name in (x, y)]
+    ax = style.current_axes(ax)
+    add_colour_bar(draw_plane(ax, plane, *axes, node=node, norm=misfit_norm([plane])), ax=ax)
+    return ax
+
+
+def misfit_slices(
+    cube: xr.Dataset, figure: Figure | None = None, *, region: xr.Dataset | None = None
+) -> Figure:
+    """The cube at a glance: least misfits over pairs of axes, and sections at the best node."""
+    analysis = Analysis(cube)
+    cube, node = analysis.cube, analysis.lowest[0]
+    region, planes = region_within(region, cube), planes_to_show(cube.misfit, node)
+    results = reduce_cube(cube.misfit, planes, region)
+    return draw_slices(figure, cube, node, list(zip(planes, results, strict=True)), region)
+
+
+def region_within(region: xr.Dataset | None, cube: xr.Dataset) -> xr.Dataset | None:
+    """A region cut down to the part of its cube that was selected."""
+    if region is None:
+        return None
+    if "mask" not in region:
+        raise style.not_a("confidence region", "cube.gcx.confidence()")
+    axes = {name: cube[name].values for name in cube.misfit.dims if name in region.dims}
+    held = all(np.isin(values, region[name].values).all() for name, values in axes.items())
+    cut = {name: v for name, v in axes.items() if not np.array_equal(v, region[name].values)}
+    return region.sel(cut) if held else region
+
+
+def planes_to_show(misfit: xr.DataArray, node: Mapping[str, int]) -> list[Plane]:
+    """Whole planes of the angles, sections through ``node``, then planes of the further axes."""
+    searched = searched_axes(misfit)
+    angles = [pair for pair in _ANGLE_PAIRS if set(pair) <= set(searched)]
+    sections = angles + [(name, "depth") for name in ORIENTATION_AXES if name in searched]
+    further = [name for name in searched if name not in (*ORIENTATION_AXES, "depth")]
+    partner = next((n for n in ("depth", *searched) if n in searched and n not in further), None)
+    twins = [
+        p
+        for p in (("east", "north"), ("lune_longitude", "lune_latitude"))
+        if set(p) <= set(further)
+    ]
+    others = twins + [(name, partner) for name in further if partner]
+    planes = [Plane(pair) for pair in angles]
+    if len(searched) > 2:
+        planes += [Plane(pair, node) for pair in sections if pair[1] in searched]
+    planes += [Plane(pair) for pair in others]
+    # With too few axes for any of these, one of a single value completes the pair.
+    spare = dict.fromkeys([*searched, *ORIENTATION_AXES])
+    return planes or [Plane(next(combinations(spare, 2)))]
+
+
+def draw_slices(
+    figure: Figure | None,
+    cube: xr.Dataset,
+    node: Mapping[str, int],
+    planes: Sequence[tuple[Plane, xr.Dataset]],
+    region: xr.Dataset | None,
+) -> Figure:
+    """A panel for each plane and its result, three to a row, on one colour scale."""
+    across, down = _LEFT + _WIDTH, _ABOVE + _HEIGHT + _BELOW
+    columns, rows = min(len(planes), 3), math.ceil(len(planes) / 3)
+    size = max(columns, 2) * across + _BAR, style.HEADING + rows * down
+    figure = style.sized_figure(figure, *size)
+    norm, top = misfit_norm([result for _, result in planes]), style.HEADING + _ABOVE
+    whole = {name: drawn_axis(name, cube[name].values, index) for name, index in node.items()}
+    near = {name: _near_best(axis, node[name], region) for name, axis in whole.items()}
+    for number, (plane, result) in enumerate(planes):
+        row, column = divmod(number, 3)
+        left, up = _LEFT + column * across, top + row * down
+        ax = style.panel(figure, left, up, _WIDTH, _HEIGHT)
+        axes = [(whole if plane.through is None else near)[name] for name in plane.kept]
+        mesh = draw_plane(ax, result, *axes, node=node, norm=norm)
+        style.write_text(figure, left, up - 0.07, _title(cube, plane), size=style.SMALL)
+    bar = style.panel(figure, columns * across + 0.2, top, 0.13, min(rows, 2) * down - 0.75)
+    add_colour_bar(mesh, cax=bar)
+    style.add_heading(figure, cube.attrs, "Slices of the misfit cube")
+    add_key(figure, region)
+    return figure
+
+
+def draw_plane(
+    ax: Axes,
+    plane: xr.Dataset,
+    x: DrawnAxis,
+    y: DrawnAxis,
+    *,
+    node: Mapping[str, int],
+    norm: Normalize,
+) -> QuadMesh:
+    """Colour a plane's cells, outline those ``inside`` and star the node."""
+    shown = plane.isel({x.name: x.indices, y.name: y.indices}).transpose(y.name, x.name)
+    colours: dict[str, Any] = {"cmap": COLOUR_MAP, "norm": norm, "rasterized": True}
+    mesh = ax.pcolormesh(x.edges, y.edges, shown.misfit.values, **colours)
+    if "inside" in shown:
+        sides = list(outline(shown.inside.values, x, y))
+        ax.add_collection(LineCollection(sides, capstyle="projecting", **OUTLINE), autolim=False)
+    ax.plot(x.position(node[x.name]), y.position(node[y.name]), clip_on=False, zorder=3, **BEST)
+    ax.set(xlim=x.edges[[0, -1]], ylim=y.edges[[-1, 0] if y.name in _DOWNWARD else [0, -1]])
+    x.set_ticks(ax.xaxis)
+    y.set_ticks(ax.yaxis)
+    style.label_axes(ax, axis_label(x.name), axis_label(y.name))
+    return mesh
+
+
+def misfit_norm(planes: Sequence[xr.Dataset]) -> Normalize:
+    """Colours by the root of the rise in misfit, which grows evenly with distance from the best."""
+    low = min(float(plane.misfit.min()) for plane in planes)
+    high = max(float(plane.misfit.max()) for plane in planes)
+    return PowerNorm(0.5, low, max(high, low + 1e-6))
+
+
+def add_colour_bar(mesh: QuadMesh, **place: Any) -> None:
+    """The scale of misfit, beside ``ax`` or in ``cax``."""
+    bar = mesh.figure.colorbar(mesh, **place)
+    bar.set_label("Misfit", size=style.NORMAL)
+    bar.ax.tick_params(labelsize=style.SMALL + 0.5, length=2.5)
+
+
+def add_key(figure: Figure, region: xr.Dataset | None) -> None:
+    """Say, at the upper right, what the star and the outline are."""
+    keys = [Line2D([], [], label="best node", **BEST)]
+    if region is not None:
+        keys.append(Line2D([], [], label=style.region_label(region), **OUTLINE))
+    figure.legend(handles=keys, loc="upper right", frameon=False, fontsize=style.SMALL + 0.5)
+
+
+def _near_best(axis: DrawnAxis, index: int, region: xr.Dataset | None) -> DrawnAxis:
+    """An angle's cells around the best one: twice as far as the region reaches, and some more."""
+    if axis.name not in ORIENTATION_AXES:
+        return axis
+    reach = 30.0
+    if region is not None:
+        reach = float(np.ptp(region.ranges.sel(parameter=axis.name).values))
+    reach = max(reach, 4 * float(np.median(np.diff(axis.edges)))) + 1e-6
+    return axis.within(axis.position(index) - reach, axis.position(index) + reach)
+
+
+def _title(cube: xr.Dataset, plane: Plane) -> str:
+    others = [name for name in searched_axes(cube.misfit) if name not in plane.kept]
+    if not others:
+        return ""
+    if plane.through is None:
+        names = " and ".join(name.replace("_", " ") for name in others)
+        return f"Least over {names if len(others) <= 2 else 'the other axes'}"
+    if len(others) > 2:
+        return "Through the best node"
+    return "At " + ", ".join(
+        f"{name.replace('_', ' ')} {value_label(name, cube[name].values[plane.through[name]])}"
+        + unit_of(name)
+        for name in others
+    )
