@@ -33,6 +33,7 @@ _GIVEN = (
     Column("rake", ("rake1", "slip angle"), units="degrees", limits=(-360, 360)),
     Column("slip_azimuth", units="degrees", limits=(-360, 360)),
     Column("hypocentre_time", kind="time"),
+    *(Column(name, kind="text") for name in ("region", "author", "note", "flag")),
     *(Column(name.lower(), units="N·m") for name in (*ELEMENTS, *UP_SOUTH_EAST)),
 )
 COLUMNS = [replace(column, required=False) for column in _GIVEN]
@@ -96,14 +97,14 @@ def _check_moments(columns: dict[str, Array], table: Table) -> None:
     """Refuse moments that cannot be N·m, and doubt those that contradict their magnitudes."""
     if "moment" in columns:
         size, name = columns["moment"], "moment"
-        for row in np.flatnonzero(size <= 0):
+        for row in np.flatnonzero(size <= 0).tolist():
             raise table.error(row, name, "is not positive: correct it, or leave the cell empty.")
     elif "tensor" in columns:
         size, name = np.abs(columns["tensor"]).max(-1), "mxx" if "mxx" in table else "mrr"
     else:
         return
     remedy = f"give N·m, or state the unit in the heading, as in '{name} (dyn cm)'."
-    for row in np.flatnonzero(size > 1e24):
+    for row in np.flatnonzero(size > 1e24).tolist():
         raise table.error(row, name, f"belongs to no earthquake in N·m: {remedy}")
     excess = moment_magnitude(np.where(size > 0, size, np.nan)) - columns.get("magnitude", np.nan)
     if np.isfinite(excess).any() and abs(gap := np.nanmedian(excess)) > 2:

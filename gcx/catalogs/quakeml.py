@@ -124,7 +124,7 @@ def _write_event(row: dict[str, Any], identifier: str) -> qml.Event:
         event.comments.append(qml.Comment(text=f"{name}: {row[name]}", force_resource_id=False))
     for names, label in ((ORIGIN, "origin"), (_HYPOCENTRE, "hypocentre")):
         if all(name in row for name in names[:3]):
-            event.origins.append(_write_origin(*map(row.get, names), f"{identifier}/{label}"))
+            event.origins.append(_write_origin(f"{identifier}/{label}", *map(row.get, names)))
     for origin, kind in zip(event.origins, ("centroid", "hypocenter"), strict=False):
         origin.origin_type = kind if len(event.origins) == 2 else None
     scales = {"magnitude": row["magnitude_type"] or None, "mb": "mb", "ms": "Ms"}
@@ -141,7 +141,7 @@ def _write_event(row: dict[str, Any], identifier: str) -> qml.Event:
     return event
 
 
-def _write_origin(time: Any, latitude: Any, longitude: Any, depth: Any, name: str) -> qml.Origin:
+def _write_origin(name: str, time: Any, latitude: Any, longitude: Any, depth: Any) -> qml.Origin:
     return qml.Origin(
         resource_id=name,
         time=obspy.UTCDateTime(time.item()),

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from gcx.core.arrays import Array
 from gcx.core.errors import GcxError
 from gcx.plot.coastlines import is_cut, shores
+from gcx.plot.style import current_axes
 from gcx.tectonics.plates import local_frame
 
 LAND, SEA, COAST = "#efebe2", "#dceaf4", "0.5"
@@ -69,10 +70,7 @@ def base_map(
     latitude, longitude = places[:, np.isfinite(places).all(0)]
     if latitude.size == 0:
         raise GcxError("There is nothing to map: give at least one latitude and longitude.")
-    if ax is None:
-        from matplotlib import pyplot
-
-        ax = pyplot.gca()
+    ax = current_axes(ax)
     x, y, z = local_frame(latitude, longitude)[0].mean(0)
     middle = np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x))
     extent = _polar(middle, latitude, longitude)[0].max()
@@ -96,8 +94,18 @@ def _rectangle(chart: Map, x: Array, y: Array) -> None:
     chart.ax.set(xlim=(lower[0], upper[0]), ylim=(lower[1], upper[1]), facecolor=SEA)
     chart.ax.set_aspect(1 / shrink[0])
     for axis, letters in ((chart.ax.xaxis, "EW"), (chart.ax.yaxis, "NS")):
-        axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 4, 5, 10], min_n_ticks=3))
         axis.set_major_formatter(FuncFormatter(lambda v, _, s=letters: degree_label(v, s)))
+    _scale_bar(chart.ax, 2 * half[0] * shrink[0] * KM_PER_DEGREE)
+
+
+def _scale_bar(ax: Axes, width: float) -> None:
+    """A round number of km, true at the middle latitude of a map that is ``width`` km across."""
+    decade = 10 ** np.floor(np.log10(width / 4))
+    length = max(step * decade for step in (1, 2, 5) if step * decade <= width / 4)
+    ends = 0.5 + np.array([-0.5, 0.5]) * length / width
+    ax.plot(ends, [0.02, 0.02], color="0.2", lw=1.5, solid_capstyle="butt", transform=ax.transAxes)
+    ax.text(0.5, 0.027, f"{length:g} km", ha="center", va="bottom", size=7, transform=ax.transAxes)
 
 
 def degree_label(value: float, letters: str) -> str:

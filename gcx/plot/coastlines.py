@@ -8,12 +8,13 @@ import numpy as np
 
 from gcx.core.arrays import Array
 
-# Shore levels: 1 land, 2 lake, 3 island in a lake, 4 pond on it, 5 Antarctica. Odd ones are dry.
-
 
 @dataclass(frozen=True)
 class Shores:
-    """Closed outlines, cut at the date line: their vertices as (longitude, latitude), and boxes."""
+    """Closed outlines, cut at the date line: their vertices as (longitude, latitude), and boxes.
+
+    Levels are 1 for land, 2 for a lake, 3 for an island in it and 5 for Antarctica.
+    """
 
     vertices: Array
     starts: Array

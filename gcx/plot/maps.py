@@ -40,7 +40,7 @@ def station_map(
     if "event_latitude" in dataset.attrs:
         event = float(dataset.attrs["event_latitude"]), float(dataset.attrs["event_longitude"])
     places = np.column_stack([[latitude, longitude], *([event] if event else [])])
-    chart = base_map(*places, ax=ax, centre=event)
+    chart = base_map(places[0], places[1], ax, centre=event)
     draw_stations(chart, latitude, longitude, names)
     if event and mechanism is not None:
         draw_mechanism(chart, *event, mechanism, points=11, colour="#d55e00")
@@ -91,17 +91,20 @@ def draw_stations(
 def draw_epicentres(chart: Map, catalog: xr.Dataset) -> list[Line2D]:
     """Circles that grow with magnitude. Returns the keys for a legend."""
     magnitude = numbers(catalog, "magnitude")
-    if magnitude.size == 0:
-        return []
-    known = np.unique(magnitude[np.isfinite(magnitude)])
-    ends = known[[0, -1]] if known.size > 1 else np.array([-np.inf, np.inf])
-    sizes = np.nan_to_num(np.interp(magnitude, ends, [3, 11]), nan=3) if known.size > 1 else 5.0
-    place = chart.project(catalog.latitude.values, catalog.longitude.values)
-    style: dict[str, Any] = {"color": "#d55e00", "alpha": 0.7}
-    chart.ax.scatter(*place, np.square(sizes), edgecolor="k", linewidth=0.4, zorder=2, **style)
-    if known.size < 2:
-        return []
-    return [_key(f"M {m:.1f}", ms=size, **style) for m, size in zip(ends, (3, 11), strict=True)]
+    x, y = chart.project(catalog.latitude.values, catalog.longitude.values)
+    known, keys = np.isfinite(magnitude), []
+    if known.any():
+        ends = np.unique([magnitude[known].min(), magnitude[known].max()])
+        diameters = [3, 11] if ends.size > 1 else [7]
+        sizes = np.interp(magnitude[known], ends, diameters) ** 2
+        style: dict[str, Any] = {"color": "#d55e00", "alpha": 0.7}
+        chart.ax.scatter(x[known], y[known], sizes, edgecolor="k", linewidth=0.4, zorder=2, **style)
+        keys = [_key(f"M {m:z.1f}", ms=d, **style) for m, d in zip(ends, diameters, strict=True)]
+    if not known.all():
+        hollow: dict[str, Any] = {"ms": 4, "mfc": "white"}
+        chart.ax.plot(x[~known], y[~known], "o", mec="k", mew=0.4, zorder=2.1, **hollow)
+        keys.append(_key("no magnitude", **hollow))
+    return keys
 
 
 def draw_mechanisms(chart: Map, catalog: xr.Dataset) -> list[Line2D]:
@@ -110,10 +113,12 @@ def draw_mechanisms(chart: Map, catalog: xr.Dataset) -> list[Line2D]:
     relative = magnitude - np.nanmax(np.r_[magnitude, -np.inf])
     largest = 10 if magnitude.size <= 50 else 7
     points = largest * np.clip(1.3 ** np.nan_to_num(relative, nan=-1), 0.4, 1)
-    tensors, places = unit_tensors(catalog), require(catalog, ("latitude", "longitude"), "map").T
+    tensors = unit_tensors(catalog)
+    latitude, longitude = require(catalog, ("latitude", "longitude"), "map")
     for index in np.argsort(-points, kind="stable"):
         colour = STYLE_COLOURS[styles[index]]
-        draw_mechanism(chart, *places[index], tensors[index], points=points[index], colour=colour)
+        place = latitude[index], longitude[index]
+        draw_mechanism(chart, *place, tensors[index], points=points[index], colour=colour)
     return [_key(style, color=colour) for style, colour in STYLE_COLOURS.items() if style in styles]
 
 

@@ -9,6 +9,7 @@ from matplotlib.patches import Patch
 from gcx.core.errors import GcxError
 from gcx.plot.base_map import COAST
 from gcx.plot.coastlines import is_cut, shores
+from gcx.plot.style import current_axes
 from gcx.tectonics.moment_release import MOMENT_RELEASE
 from gcx.tectonics.plates import Pole, resolve_pole
 from gcx.tectonics.pole_fit import POLE_FIT
@@ -20,9 +21,9 @@ def pole_region(fit: xr.Dataset, ax: Axes | None = None, *, poles: tuple[Pole, .
     A southern pole is drawn at its antipode, which predicts the same azimuths.
     """
     POLE_FIT.check(fit)
-    ax = _current(ax)
+    ax = current_axes(ax)
     coast = shores("c")
-    outlines = map(coast.outline, np.flatnonzero(coast.areas > 2e4))
+    outlines = map(coast.outline, np.flatnonzero(coast.areas > 2e4).tolist())
     lines = [part for v in outlines for part in np.split(v, np.flatnonzero(is_cut(v)) + 1)]
     ax.add_collection(LineCollection(lines, color=COAST, linewidth=0.4))
     levels = [-1, float(fit.threshold)]
@@ -35,7 +36,7 @@ def pole_region(fit: xr.Dataset, ax: Axes | None = None, *, poles: tuple[Pole, .
         x = (longitude + (180 if latitude >= 0 else 0)) % 360 - 180
         keys += ax.plot(x, abs(latitude), "o", ms=4, color=colour, label=name)
     ax.set(xlim=(-180, 180), ylim=(0, 90), xticks=range(-180, 181, 60), yticks=range(0, 91, 30))
-    ax.set(xlabel="Pole longitude (°E)", ylabel="Pole latitude (°N)")
+    ax.set(xlabel="Pole longitude (°E)", ylabel="Pole latitude (°N)", aspect=1.5)
     ax.legend(handles=keys, fontsize=8)
     return ax
 
@@ -44,15 +45,7 @@ def moment_release(release: xr.Dataset, ax: Axes | None = None) -> Axes:
     """The steps of :func:`gcx.tectonics.cumulative_moment` through time."""
     if "time" not in MOMENT_RELEASE.check(release).coords:
         raise GcxError("These events have no 'time' to draw against: use a catalog with one.")
-    ax, time = _current(ax), release.time.values
-    ax.step(np.r_[time[:1], time], np.r_[0, release.cumulative.values], where="post")
+    ax, time = current_axes(ax), release.time.values
+    ax.step(np.r_[time[:1], time], np.r_[0, release.running_sum.values], where="post")
     ax.set(xlabel="Time (UTC)", ylabel="Cumulative moment (N·m)", ylim=(0, None))
-    return ax
-
-
-def _current(ax: Axes | None) -> Axes:
-    if ax is None:
-        from matplotlib import pyplot
-
-        return pyplot.gca()
     return ax

@@ -106,7 +106,7 @@ def mean_axes(catalog: xr.Dataset, *, weights: ArrayLike = 1.0) -> xr.Dataset:
 def _axes(catalog: xr.Dataset) -> tuple[Array, Array]:
     """Which events have a mechanism, and their T, B and P axes as columns."""
     tensors = unit_tensors(CATALOG.check(catalog))
-    known = np.isfinite(tensors).all(-1)
+    known = ~np.isnan(tensors.sum(-1))
     if not known.any():
         raise GcxError(
             "No event of this catalog has a mechanism: use one with strike, dip and rake."

@@ -21,7 +21,7 @@ MOMENT_RELEASE = Schema(
     "gcx.tectonics.cumulative_moment",
     {
         "moment": Variable(("event",), "N m", "measured or estimated moment"),
-        "cumulative": Variable(("event",), "N m", "moment up to and including this event"),
+        "running_sum": Variable(("event",), "N m", "moment up to and including this event"),
         "small_events": Variable((), "N m", "moment of the events below completeness"),
         "total": Variable((), "N m", "moment of the listed and the small events"),
     },
@@ -62,11 +62,12 @@ def cumulative_moment(
             "No event is left to sum: give a catalog with moments or magnitudes, "
             "or a lower completeness."
         )
+    running_sum = np.cumsum(moment[kept])
     variables = {
         "moment": ("event", moment[kept]),
-        "cumulative": ("event", np.cumsum(moment[kept])),
+        "running_sum": ("event", running_sum),
         "small_events": small,
-        "total": moment[kept].sum() + small,
+        "total": running_sum[-1] + small,
     }
     labels = {name: catalog[name].variable[kept] for name in ("event", "time") if name in catalog}
     return MOMENT_RELEASE.label(xr.Dataset(variables, labels))

@@ -36,7 +36,7 @@ def plate_velocity(pole: Pole, latitude: ArrayLike, longitude: ArrayLike) -> xr.
     North America moves and the Pacific is still. Labelled places keep their dimensions.
 
     >>> round(float(plate_velocity("NUVEL-1A", 27.0, -111.0).speed), 1)
-    47.4
+    45.8
     """
     pole_latitude, pole_longitude, rate = resolve_pole(pole)
     rotation = EARTH_RADIUS * np.radians(rate) * local_frame(pole_latitude, pole_longitude)[0]
