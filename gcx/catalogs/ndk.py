@@ -1,6 +1,6 @@
 """The Global CMT Project's five-line records.
 
-ObsPy writes no NDK, and its reader skips damaged records and needs minutes for the whole catalog.
+ObsPy writes no NDK, and its reader skips damaged records where gcx names their line.
 """
 
 import re

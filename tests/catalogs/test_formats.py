@@ -133,6 +133,7 @@ def test_ndk_as_an_editor_saves_it(ndk, gcmt, read):
         read(text[:-20], "cut.ndk")
 
 
+@pytest.mark.filterwarnings("ignore:No .* magnitude found")
 def test_cmtsolution_as_obspy_writes_it(ndk, gcmt, tmp_path):
     first = "".join(ndk.read_text().splitlines(keepends=True)[:10])
     obspy.read_events(io.BytesIO(first.encode())).write(tmp_path / "CMTSOLUTION", "CMTSOLUTION")

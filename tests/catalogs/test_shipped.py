@@ -162,8 +162,8 @@ def test_2014_tables(printed_rows):
     for name, place in (("latitude", 2), ("longitude", 3), ("magnitude", 5)):
         printed = [first_number(word) for zone in zones for word in zone[place].split()]
         np.testing.assert_equal(history[name].values, printed)
-    powers = re.findall(r"([\d.]+)\W*(?:X|\\times )10\W*(\w+)", " ".join(z[4] for z in zones))
-    moments = [float(unicodedata.normalize("NFKC", "e".join(power))) for power in powers[:-1]]
+    powers = re.findall(r"([\d.]+)\W*[X×]10\W*(\w+)", " ".join(z[4] for z in zones))
+    moments = [float(unicodedata.normalize("NFKC", "e".join(power))) for power in powers]
     np.testing.assert_equal(history.moment.dropna("event").values[:-1], moments)
 
 
