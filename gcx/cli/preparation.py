@@ -11,6 +11,7 @@ from gcx.cli.search_settings import GreensSection, GridSection, SourceSection, W
 from gcx.core.errors import GcxError
 from gcx.core.storage import open_dataset
 from gcx.earth.model import read_model
+from gcx.gridsearch.cap_weights import apply_cap_weights
 from gcx.gridsearch.cutting import cut_windows
 from gcx.gridsearch.window import Window, working_interval
 
@@ -61,6 +62,8 @@ def prepare_windows(
         "east": grid.east,
     } | axes
     waveforms = file.waveforms(dt=file.data.dt or working_interval(windows))
+    if (weights := file.weights()) is not None:
+        waveforms, windows = apply_cap_weights(waveforms, windows, weights)
     if given["depth"] is None and file.section("greens", GreensSection).model:
         given["depth"] = file.event().depth
     return cut_windows(waveforms, greens, windows, cache=output / "banks", **given)

@@ -1,5 +1,6 @@
 """The steps of ``gcx search``, which ``gcx demo`` takes too."""
 
+import math
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,8 @@ from gcx.cli.solution_document import (
     summary_lines,
     write_document,
 )
+from gcx.core.axes import parse_axis
+from gcx.core.room import require_room
 from gcx.core.storage import save
 from gcx.gridsearch.analysis import Analysis
 from gcx.gridsearch.comparison import compare_mechanisms
@@ -23,8 +26,11 @@ from gcx.gridsearch.confidence.regions import check_request
 from gcx.gridsearch.engine import search
 from gcx.gridsearch.grids import grid
 from gcx.gridsearch.schemas import ORIENTATION_AXES, RESPONSE_AXES
+from gcx.gridsearch.traces import check_norm
 from gcx.plot.search_figures import write_search_figures
 from gcx.source import moment_magnitude
+
+BYTES_PER_NODE = 8
 
 
 def run_search(
@@ -38,7 +44,9 @@ def run_search(
             file.section("confidence", ConfidenceSection),
         )
         check_request(wanted.level, wanted.method)
+        check_norm(settings.norm)
         nodes = read_grid(file)
+        _require_room(file, nodes, output / "cube.zarr")
         with computing(scheduler):
             windows = prepare_windows(file, output)
             comparison = compare_mechanisms(windows, settings.compare) if settings.compare else None
@@ -72,6 +80,16 @@ def run_search(
 def read_grid(file: EventFile) -> xr.Dataset:
     """The orientations and source types of ``[grid]``; its other axes shape the windows."""
     return grid(**file.section("grid", GridSection).model_dump(exclude=set(RESPONSE_AXES)))
+
+
+def _require_room(file: EventFile, nodes: xr.Dataset, store: Path) -> None:
+    """Refuse a cube that cannot fit before any record is read; ``save`` judges a begun one."""
+    given = file.section("grid", GridSection).model_dump(
+        include=set(RESPONSE_AXES), exclude_none=True
+    )
+    lengths = [*nodes.sizes.values(), *(parse_axis(v, name).size for name, v in given.items())]
+    if not store.exists():
+        require_room(BYTES_PER_NODE * math.prod(lengths), store)
 
 
 def _comparison_document(comparison: xr.Dataset) -> dict[str, Any]:

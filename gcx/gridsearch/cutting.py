@@ -1,7 +1,7 @@
 """Cutting records and Green's functions into the windows dataset that every search reads."""
 
 import json
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -174,21 +174,20 @@ def _select(
                 else ""
             )
             raise GcxError(
-                f"Window '{window.name}' fits no record ({name}: {reason}): "
+                f"Window '{window.name}' fits no record ({name}, {reason}): "
                 f"change the window or the records.{hint}"
             )
     if not traces:
         raise GcxError("Every trace has a weight of 0: give some window and station a weight.")
     used = {trace.station for trace in traces}
     # A station out of one window's range is no loss if another window takes it.
-    dropped = {
-        f"{name} ({window.name})": reason
-        for name, window, reason in left_out
-        if reason != NO_RECORD and name not in used
-    }
-    for name, reason in dropped.items():
-        warn(f"Dropped {name}: {reason}.")
-    return traces, dropped
+    lost = [row for row in left_out if row[2] != NO_RECORD and row[0] not in used]
+    by_kind = defaultdict(list)
+    for name, window, reason in lost:
+        by_kind[window.name, reason.partition(":")[0]].append(name)
+    for (window_name, kind), names in by_kind.items():
+        warn(f"Dropped from window '{window_name}' ({kind}): {', '.join(names)}.")
+    return traces, {f"{name} ({window.name})": reason for name, window, reason in lost}
 
 
 def _responses(

@@ -66,7 +66,7 @@ def filter_as(window: Window, band: Sequence[float] | None, traces: Array, dt: f
 def select_traces(
     waveforms: xr.Dataset, window: Window, model: xr.Dataset, dt: float
 ) -> tuple[list[Trace], dict[str, str]]:
-    """The window's usable traces, and why each of the others is left out."""
+    """The window's usable traces, and why each of the others is left out, as "kind: details"."""
     _check_station_names(waveforms, window)
     inside, dropped = _in_range(waveforms, window)
     records = waveforms.isel(station=inside)
@@ -125,7 +125,7 @@ def _in_range(waveforms: xr.Dataset, window: Window) -> tuple[Array, dict[str, s
             (waveforms.distance.values, (window.distances[0], window.distances[1]), " km")
         )
     dropped = {
-        str(station): f"at {distance:.1f}{unit}, outside {near:g} to {far:g}{unit}"
+        str(station): f"outside {near:g} to {far:g}{unit}: at {distance:.1f}{unit}"
         for distances, (near, far), unit in limits
         for station, distance in zip(waveforms.station.values, distances, strict=True)
         if not near <= distance <= far
@@ -161,18 +161,18 @@ def _cut(
     times, values = record.time.values, record.displacement.values
     if np.isnan(values).all():
         return NO_RECORD
-    if band is not None and band[1] > limit:
-        return f"recorded up to {limit:g} Hz, below the top of the band"
-    if band is not None and band[0] < float(record.get("lowest_frequency", 0)):
-        return f"restituted only down to {float(record.lowest_frequency):g} Hz"
+    lowest = float(record.get("lowest_frequency", 0))
+    if band is not None and not lowest <= band[0] < band[1] <= limit:
+        return f"the record lacks part of the band: it holds {lowest:g} to {limit:g} Hz"
     first, count = round((start - times[0]) / dt), max(round(window.length / dt), 1)
     if first < 0 or first + count > times.size or np.isnan(values[first : first + count]).any():
         known = times[np.isfinite(values)]
         span = f"{start:g} to {start + window.length:g} s"
         if known[0] <= start and start + (count - 1) * dt <= known[-1]:
-            return f"the record has a gap within {span}"
+            return f"the record has a gap: within {span}"
         return (
-            f"the window needs {span}, and the usable record spans {known[0]:g} to {known[-1]:g} s"
+            f"the usable record does not cover the window: it spans {known[0]:g} to "
+            f"{known[-1]:g} s, and the window {span}"
         )
     observed = filter_as(window, band, values, dt)[first : first + count]
     return observed if observed.any() else "no signal: the window is all zeros"

@@ -113,7 +113,12 @@ class Window:
 
     def settings_for(self, station: str, component: str) -> dict[str, Any]:
         """The weight factor, static shift and band of one trace."""
-        settings = {"weight": 1.0, "shift": 0.0, "band": self.band}
+        defaults = {"weight": 1.0, "shift": 0.0, "band": self.band}
+        return defaults | self.overrides_for(station, component)
+
+    def overrides_for(self, station: str, component: str) -> dict[str, Any]:
+        """What ``stations`` says of one trace."""
+        settings: dict[str, Any] = {}
         for name in spellings(station, component):
             settings |= self.stations.get(name, {})
         return settings
