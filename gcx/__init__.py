@@ -17,6 +17,8 @@ _HOMES = {
     "save": "core.storage",
     "open_dataset": "core.storage",
     "read_model": "earth.model",
+    "read_catalog": "catalogs.reading",
+    "write_catalog": "catalogs.writing",
     "Event": "waveforms.events",
     "read_event": "waveforms.events",
     "read_waveforms": "waveforms.reading",

@@ -16,8 +16,8 @@ def apply_cap_weights(
 ) -> tuple[xr.Dataset, list[Window]]:
     """The records that the file lists, with its arrivals as picks, and the windows so weighted.
 
-    ``pnl`` and ``P`` windows take the body-wave weights, and all others the surface-wave weights and
-    shifts. A window's own settings for a station come first.
+    ``pnl`` and ``P`` windows take the body-wave weights, and all others the surface-wave weights
+    and shifts. A window's own settings for a station come first.
     """
     rows = find_stations(waveforms.station.values, weights.station.values)
     if (rows < 0).all():
@@ -40,8 +40,7 @@ def _weighted(window: Window, weights: xr.Dataset) -> Window:
             column = f"{'body' if body else 'surface'}_{component.lower()}"
             settings = {"weight": float(row.get(column, 0.0))}
             if not body:
-                settings["shift"] = float(
-                    row["love_shift" if component == "T" else "rayleigh_shift"].fillna(0)
-                )
+                shift = row["love_shift" if component == "T" else "rayleigh_shift"]
+                settings["shift"] = float(shift.fillna(0))
             stations[f"{station}.{component}"] = settings | window.overrides_for(station, component)
     return replace(window, stations=stations)
