@@ -17,6 +17,10 @@ _HOMES = {
     "misfit_slices": "slices",
     "marginals": "posteriors",
     "lune": "source_types",
+    "station_map": "maps",
+    "catalog_map": "maps",
+    "pole_region": "tectonics",
+    "moment_release": "tectonics",
 }
 
 __all__ = [*_HOMES]

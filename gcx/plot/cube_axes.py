@@ -54,7 +54,7 @@ class DrawnAxis:
 
     def set_ticks(self, axis: Axis) -> None:
         """Put ticks on one of matplotlib's axes, labelled in the usual range of the angle."""
-        if self.name == "model" or self.centres.size == 1:
+        if self.name == "model" or self.centres.size <= 5:
             labels = [value_label(self.name, self.values[index]) for index in self.indices]
             axis.set_major_locator(FixedLocator(self.centres.tolist()))
             axis.set_major_formatter(FixedFormatter([s.replace("$", r"\$") for s in labels]))

@@ -23,7 +23,7 @@ ROWS_PER_PAGE = 20
 _KILOMETRES_PER_DEGREE = 111.195
 _TELESEISMIC_PHASES = ("P", "SH")
 # Inches.
-_ROW, _NAME, _GAP, _MARGIN, _TITLES, _FOOT = 0.52, 1.05, 0.14, 0.15, 0.25, 0.8
+_ROW, _NAME, _GAP, _MARGIN, _TITLES, _FOOT = 0.55, 1.05, 0.14, 0.15, 0.25, 0.8
 _NARROWEST_PAGE, _WIDEST_PAGE, _NARROWEST_COLUMN = 7.4, 12.5, 1.45
 
 
@@ -161,7 +161,7 @@ def _draw_station(
             count, start = int(traces["samples"][trace]), left + column.left
             x = start + np.arange(count) * traces["dt"][trace] * column.width / column.seconds
             for kind, drawn in lines.items():
-                y = top + _ROW * (0.6 - 0.39 * traces[kind][trace, :count] / peak)
+                y = top + _ROW * (0.61 - 0.38 * traces[kind][trace, :count] / peak)
                 drawn.append(np.column_stack([x, y]))
             _annotate(ax, traces, trace, start, top + 0.1)
             if column.window not in scaled:
@@ -189,7 +189,7 @@ def _annotate(ax: Axes, traces: dict[str, Array], trace: int, x: float, y: float
     limit = largest_lag(traces["max_shift"][trace], dt)
     stuck = limit > 0 and np.rint(abs(shift) / dt) >= limit
     words = style.number(shift, "+.3g") + (f" ({style.number(static, '+.2g')})" if static else "")
-    words += f" s{'!' * bool(stuck)},  {_percent(traces['trace_variance_reduction'][trace])}"
+    words += f" s{'*' * bool(stuck)},  {_percent(traces['trace_variance_reduction'][trace])}"
     _text(ax, x, y, words, size=style.SMALL - 1, color=style.BLUE if stuck else style.GREY)
 
 
@@ -211,7 +211,7 @@ def _explain(ax: Axes, width: float, height: float, *, static: bool) -> None:
         _text(ax, width - x, 0.24, f"— {word}", size=style.NORMAL, color=colour)
     note = (
         f"Over each trace: its shift{' (and static shift)' * static}, positive if the data are "
-        "late and marked ! at its limit; its variance reduction (VR); the window's peak."
+        "late and starred at its limit; its variance reduction (VR); the window's peak."
     )
     _text(ax, _MARGIN, height - 0.14, note, size=style.SMALL - 1, color=style.GREY)
 

@@ -65,7 +65,7 @@ def draw_marginals(
             best, edges = axis.position(node[name]), axis.edges
             probability = sample[f"probability_{name}"].values[axis.indices]
         _draw_marginal(ax, name, edges, probability, best, _range(region, name, best))
-        if name == "model":
+        if name not in ORIENTATION_AXES:
             axis.set_ticks(ax.xaxis)
     style.add_heading(figure, cube.attrs, "Posterior probability of each parameter")
     keys: list[Line2D | Patch] = [Line2D([], [], color="black", lw=1, ls="--", label="best node")]
@@ -110,8 +110,7 @@ def _draw_marginal(
         margin = 2 * (edges[1] - edges[0])
         low, high = max(min(ends) - margin, best - 180), min(max(ends) + margin, best + 180)
         low, high = (max(low, 0), min(high, 180)) if name == "dip" else (low, high)
-    ax.set(xlim=(low, high), ylim=(0, 108 * probability.max()))
-    if name != "model":
         set_ticks(ax.xaxis, name, high - low)
+    ax.set(xlim=(low, high), ylim=(0, 108 * probability.max()))
     ax.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
     style.label_axes(ax, axis_label(name), "Probability (%)")

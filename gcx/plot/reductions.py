@@ -3,6 +3,7 @@
 A reduction takes a small part from each chunk, and then merges the parts.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
@@ -13,8 +14,10 @@ import xarray as xr
 from gcx.core.arrays import Array
 from gcx.core.completeness import checked_reading
 from gcx.core.errors import GcxError, suggest
-from gcx.gridsearch.blocks import Block, for_each_block
+from gcx.gridsearch.blocks import Block, chunked, for_each_block
 from gcx.gridsearch.schemas import ORIENTATION_AXES
+
+_JOINED_NODES = 250_000
 
 
 class Chunk:
@@ -55,6 +58,7 @@ def reduce_cube(
 ) -> list[xr.Dataset]:
     """The result of each reduction. Planes also say what is ``inside`` the region, if any."""
     threshold = None if region is None else region.attrs.get("threshold")
+    misfit = _in_large_chunks(misfit)
     # A region bounded by one misfit needs no mask: it holds a plane's node if it holds its minimum.
     arrays = [misfit] if region is None or threshold is not None else [misfit, region["mask"]]
     if region is not None and not _same_axes(region["mask"], misfit):
@@ -147,6 +151,16 @@ def searched_axes(misfit: xr.DataArray) -> list[str]:
     """The axes with more than one value: the angles, then the others from the innermost."""
     others = [str(name) for name in reversed(misfit.dims) if name not in ORIENTATION_AXES]
     return [name for name in (*ORIENTATION_AXES, *others) if misfit.sizes[name] > 1]
+
+
+def _in_large_chunks(misfit: xr.DataArray) -> xr.DataArray:
+    """Small chunks joined along the outer axes, since each costs every reduction a call."""
+    misfit, sizes = chunked(misfit), {}
+    room = _JOINED_NODES // math.prod(misfit.data.chunksize)
+    for name, size in reversed(list(zip(misfit.dims[:-3], misfit.data.chunksize, strict=False))):
+        if (factor := min(room, math.ceil(misfit.sizes[name] / size))) > 1:
+            sizes[name], room = size * factor, room // factor
+    return misfit.chunk(sizes) if sizes else misfit
 
 
 def _parts_of_block(block: Block, misfit: Array, *rest: Any) -> list[Any]:

@@ -17,11 +17,16 @@ from gcx.plot.slices import add_colour_bar, add_key, draw_slices, planes_to_show
 from gcx.plot.solution_figures import depth_figure, write_beachball, write_fits
 from gcx.plot.source_types import draw_lune_misfit, lune_plane
 
+ALWAYS_DRAWN = ("fits", "beachball", "depth", "slices", "marginals")
+
 
 def write_search_figures(
     cube: xr.Dataset, best: xr.Dataset, fit: xr.Dataset, region: xr.Dataset, folder: Path
 ) -> None:
     """Write fits, beachball, depth, slices and marginals as PNG files, and the lune if searched."""
+    # An earlier run's figures must not outlast an interruption, and pass for this one's.
+    for name in (*ALWAYS_DRAWN, "lune"):
+        (folder / f"{name}.png").unlink(missing_ok=True)
     cube = with_all_axes(cube)
     node = {str(n): nearest_index(cube[n], best[n].item()) for n in cube.misfit.dims}
     planes, source_types = planes_to_show(cube.misfit, node), lune_plane(cube.misfit)
@@ -41,8 +46,6 @@ def write_search_figures(
     }
     if source_types:
         figures["lune"] = _lune(cube, results[-1], region)
-    else:
-        (folder / "lune.png").unlink(missing_ok=True)
     for name, figure in figures.items():
         style.save_figure(figure, folder / f"{name}.png")
 

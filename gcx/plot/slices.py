@@ -145,8 +145,9 @@ def draw_plane(
     colours: dict[str, Any] = {"cmap": COLOUR_MAP, "norm": norm, "rasterized": True}
     mesh = ax.pcolormesh(x.edges, y.edges, shown.misfit.values, **colours)
     if "inside" in shown:
-        sides = list(outline(shown.inside.values, x, y))
-        ax.add_collection(LineCollection(sides, capstyle="projecting", **OUTLINE), autolim=False)
+        sides = LineCollection(list(outline(shown.inside.values, x, y)), **OUTLINE)
+        sides.set(capstyle="projecting", clip_on=False, zorder=2.8)
+        ax.add_collection(sides, autolim=False)
     ax.plot(x.position(node[x.name]), y.position(node[y.name]), clip_on=False, zorder=3, **BEST)
     ax.set(xlim=x.edges[[0, -1]], ylim=y.edges[[-1, 0] if y.name in _DOWNWARD else [0, -1]])
     x.set_ticks(ax.xaxis)
@@ -164,7 +165,9 @@ def misfit_norm(planes: Sequence[xr.Dataset]) -> Normalize:
 
 def add_colour_bar(mesh: QuadMesh, **place: Any) -> None:
     """The scale of misfit, beside ``ax`` or in ``cax``."""
-    bar = mesh.figure.colorbar(mesh, **place)
+    ticks = np.asarray(mesh.norm.inverse(np.linspace(0, 1, 5)))
+    decimals = max(int(np.ceil(-np.log10(ticks[1] - ticks[0]))), 2)
+    bar = mesh.figure.colorbar(mesh, ticks=ticks, format=f"%.{decimals}f", **place)
     bar.set_label("Misfit", size=style.NORMAL)
     bar.ax.tick_params(labelsize=style.SMALL + 0.5, length=2.5)
 

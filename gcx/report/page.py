@@ -1,0 +1,52 @@
+"""The report as one HTML page that needs no other file, no script and no network."""
+
+import base64
+from collections.abc import Mapping
+from importlib.resources import files
+
+import jinja2
+
+from gcx.plot.style import number
+from gcx.report import tables
+from gcx.report.results import Result
+
+_CAPTIONS = {
+    "beachball": "Lower hemisphere, compressions shaded. Triangles are regional stations at their "
+    "azimuths, and dots teleseismic ones where their rays leave the source.",
+    "map": "The stations used, and the mechanism at the epicentre.",
+    "fits": "Observed and synthetic waveforms.",
+    "depth": "The best fit at each depth.",
+    "slices": "Planes through the misfit cube. Either nodal plane describes a solution, and a "
+    "steep one has two strikes, so one solution may show as two or four patches.",
+    "marginals": "Each parameter's posterior, with every mechanism written as the plane nearest "
+    "the best one. The shading is the extent of the joint region, which is wider than an "
+    "interval of the same level for that parameter alone.",
+    "lune": "Source type, from the double couple (DC) outwards.",
+}
+
+
+def format_page(results: list[Result], downloads: Mapping[str, str]) -> str:
+    """The page, with the exchange files, by name, inside it as downloads."""
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters |= {"base64": _base64, "number": number, "width": _width}
+    template = environment.from_string(files(__package__).joinpath("page.html").read_text("utf-8"))
+    page = template.render(results=results, downloads=downloads, tables=tables, caption=_caption)
+    # A file name that was not UTF-8 reaches the warnings as lone surrogates.
+    return page.encode(errors="replace").decode() + "\n"
+
+
+def _base64(content: str | bytes) -> str:
+    return base64.b64encode(content.encode() if isinstance(content, str) else content).decode()
+
+
+def _width(png: bytes) -> int:
+    """Screen pixels at which a figure's letters are the size of the page's."""
+    return round(0.72 * int.from_bytes(png[16:20], "big"))
+
+
+def _caption(name: str) -> str:
+    topic, _, page = name.partition("-")
+    caption = _CAPTIONS.get(topic, f"{topic.replace('_', ' ').capitalize()}.")
+    return f"{caption} Page {page}." if page else caption

@@ -1,0 +1,137 @@
+"""What the waveform commands left in a folder: each one's solution, store and figures."""
+
+import io
+import re
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from gcx.core.completeness import require_complete
+from gcx.core.errors import GcxError, warn
+from gcx.core.storage import open_dataset
+from gcx.gridsearch.analysis import Analysis, nearest_index
+from gcx.gridsearch.schemas import CUBE
+from gcx.plot import style
+from gcx.plot.maps import station_map
+from gcx.plot.search_figures import ALWAYS_DRAWN, write_search_figures
+from gcx.report.solutions import Solution, read_solution
+
+
+class Kind(NamedTuple):
+    """A command, and the names of the files that it writes."""
+
+    command: str
+    title: str
+    stem: str
+    store: str
+    figure_prefix: str
+
+
+KINDS = (
+    Kind("search", "Grid search", "solution", "cube.zarr", ""),
+    Kind("invert", "Moment tensor inversion", "inversion", "inversion.zarr", "inversion_"),
+    Kind("bodywave", "Body-wave inversion", "bodywave", "bodywave.zarr", "bodywave_"),
+)
+_FIGURE_ORDER = ("beachball", "map", "fits", "depth", "slices", "marginals", "lune")
+
+
+@dataclass(frozen=True)
+class Result:
+    """A solution, the axes of its cube if it has one, and its PNG figures by name."""
+
+    kind: Kind
+    solution: Solution
+    axes: dict[str, xr.DataArray]
+    figures: dict[str, bytes]
+
+
+def read_results(folder: Path) -> list[Result]:
+    """Every result in the folder, the search first."""
+    if not folder.is_dir():
+        state = "is not a folder" if folder.exists() else "does not exist"
+        raise GcxError(f"{folder} {state}: give the folder that was -o of gcx search.")
+    kinds = [kind for kind in KINDS if (folder / f"{kind.stem}.json").exists()]
+    if not kinds:
+        raise GcxError(
+            f"{folder} has no solution.json, inversion.json or bodywave.json: "
+            "give the folder that was -o of gcx search, gcx invert or gcx bodywave."
+        )
+    return [_read_result(folder, kind) for kind in kinds]
+
+
+def _read_result(folder: Path, kind: Kind) -> Result:
+    solution = read_solution(folder / f"{kind.stem}.json", kind.command)
+    if not (folder / kind.store).exists():
+        warn(f"{folder / kind.store} is missing, so the report has no map of its stations.")
+        return Result(kind, solution, {}, _in_order(_read_figures(folder, kind)))
+    store, axes = open_dataset(folder / kind.store), {}
+    require_complete(store)
+    if kind.command == "search":
+        _require_same_search(CUBE.check(store), solution, folder)
+        _redraw_if_missing(store, solution, folder)
+        axes = {str(name): store[name] for name in store.misfit.dims}
+    if solution.source_duration is None and "source_duration" in store.attrs:
+        solution.source_duration = float(store.attrs["source_duration"])
+    figures = _read_figures(folder, kind) | {"map": _draw_map(store, solution)}
+    return Result(kind, solution, axes, _in_order(figures))
+
+
+def _require_same_search(cube: xr.Dataset, solution: Solution, folder: Path) -> None:
+    """Refuse a solution that an interrupted run left beside a newer cube."""
+    values, outer = solution.model_dump(), map(str, cube.misfit.dims[:-3])
+    try:
+        node = {name: nearest_index(cube[name], values[name]) for name in outer}
+        misfit = float(values["misfit"])
+    except (KeyError, TypeError, ValueError):
+        node, misfit = None, np.nan
+    if node is None or not np.isclose(float(cube.misfit.isel(node).min()), misfit, 1e-5, 0):
+        raise GcxError(
+            f"{folder / 'solution.json'} is not the solution of the cube beside it: "
+            "run gcx search again."
+        )
+
+
+def _redraw_if_missing(cube: xr.Dataset, solution: Solution, folder: Path) -> None:
+    if all((folder / f"{name}.png").exists() for name in ALWAYS_DRAWN):
+        return
+    analysis, wanted = Analysis(cube), solution.confidence
+    region = analysis.confidence(*((wanted.level, wanted.method) if wanted else (0.9, None)))
+    with TemporaryDirectory() as scratch:
+        write_search_figures(cube, analysis.best(), analysis.fit(), region, Path(scratch))
+        for path in Path(scratch).iterdir():
+            if not (folder / path.name).exists():
+                shutil.copyfile(path, folder / path.name)
+
+
+def _read_figures(folder: Path, kind: Kind) -> dict[str, bytes]:
+    # A search's figures have no prefix, so only their names tell them from the user's own.
+    own = r"\w+" if kind.figure_prefix else "|".join((*ALWAYS_DRAWN, "lune"))
+    pattern = re.compile(rf"{kind.figure_prefix}((?:{own})(?:-\d+)?)\.png")
+    matches = ((pattern.fullmatch(path.name), path) for path in folder.iterdir())
+    figures = {match[1]: path.read_bytes() for match, path in matches if match}
+    if not figures:
+        warn(f"{folder} has no figures of gcx {kind.command}: run it again to report them.")
+    return figures
+
+
+def _in_order(figures: dict[str, bytes]) -> dict[str, bytes]:
+    def rank(name: str) -> tuple[int, str, int]:
+        topic, _, page = name.partition("-")
+        return (*_FIGURE_ORDER, topic).index(topic), topic, int(page or 1)
+
+    return {name: figures[name] for name in sorted(figures, key=rank)}
+
+
+def _draw_map(store: xr.Dataset, solution: Solution) -> bytes:
+    figure, content = Figure((4.5, 4.7), layout="constrained"), io.BytesIO()
+    place = {"event_latitude": solution.event.latitude, "event_longitude": solution.event.longitude}
+    ax = station_map(store.assign_attrs(place), figure.add_subplot(), mechanism=solution.elements)
+    ax.set_title(style.event_label(store.attrs), size=style.NORMAL + 1)
+    figure.savefig(content, format="png", dpi=style.DOTS_PER_INCH)
+    return content.getvalue()

@@ -1,0 +1,225 @@
+"""The tables of a report, as rows of plain text."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from gcx.plot.cube_axes import axis_label
+from gcx.plot.style import number, plane_label
+from gcx.report.results import Result
+from gcx.report.solutions import Solution, Trace
+from gcx.report.text_formats import UP_SOUTH_EAST
+from gcx.source import (
+    auxiliary_plane,
+    decompose,
+    kagan_angle,
+    principal_axes,
+    slip_vector,
+    to_up_south_east,
+)
+from gcx.source.tensors import ELEMENTS
+
+# Name, unit and decimals.
+_PARAMETERS = {
+    "strike": ("Strike", "°", 0),
+    "dip": ("Dip", "°", 0),
+    "rake": ("Rake", "°", 0),
+    "depth": ("Depth", " km", 1),
+    "mw": ("Mw", "", 2),
+    "slip_azimuth": ("Slip azimuth", "°", 0),
+    "duration": ("Duration", " s", 1),
+    "north": ("Centroid north", " km", 1),
+    "east": ("Centroid east", " km", 1),
+    "lune_longitude": ("Lune longitude", "°", 0),
+    "lune_latitude": ("Lune latitude", "°", 0),
+}
+_MOST_SOLUTIONS = 10
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+class Table(NamedTuple):
+    """A header and rows; a row's first cell names it."""
+
+    header: list[str]
+    rows: list[list[str]]
+
+
+def parameters(solution: Solution) -> Table:
+    """The best value and range of each parameter that was solved for."""
+    values = solution.model_dump(exclude_unset=True)
+    if slip := solution.range_of("slip_azimuth"):
+        azimuth, low = float(slip_vector(*solution.plane)[0]), slip[0] or 0
+        values["slip_azimuth"] = low + (azimuth - low) % 360
+    rows = []
+    for name, (label, unit, decimals) in _PARAMETERS.items():
+        if isinstance(values.get(name), int | float):
+            ends = (_fixed(end, decimals, "no limit") for end in solution.range_of(name) or ())
+            rows.append([label, _fixed(values[name], decimals) + unit, " to ".join(ends)])
+    if confidence := solution.confidence:
+        return Table(["", "Best", f"{100 * confidence.level:g}% range ({confidence.method})"], rows)
+    return Table(["", "Best"], [row[:2] for row in rows])
+
+
+def facts(solution: Solution) -> Table:
+    """What else a reader judges a solution by."""
+    axes, parts = principal_axes(solution.elements), decompose(solution.elements)
+    rows = [
+        ["Other plane", plane_label(auxiliary_plane(*solution.plane))],
+        ["Moment", f"{solution.moment:.3g} N·m"],
+        ["Variance reduction", _percent(solution.variance_reduction, 1)],
+        ["Stations", f"{len(solution.stations)}, with a gap of {solution.gap:.0f}°"],
+        ["T, P axes (azimuth/plunge)", ", ".join("{:.0f}/{:.0f}".format(*axes[n]) for n in "TP")],
+    ]
+    if parts["dc"] < 99.95:
+        rows.append(["DC, CLVD, isotropic", ", ".join(map(_percent, parts.values()))])
+    if solution.confidence and solution.confidence.kagan_radius is not None:
+        rows.append(["Kagan radius of the region", f"{solution.confidence.kagan_radius:.0f}°"])
+    if "model" in solution.others:
+        rows.append(["Velocity model", str(solution.others["model"])])
+    return Table([], rows)
+
+
+def tensor(solution: Solution) -> Table:
+    """The elements in both frames, with one standard error where it is known."""
+    exponent = int(np.floor(np.log10(np.abs(solution.elements).max())))
+    values = solution.elements / 10.0**exponent
+    unit = f"10{str(exponent).translate(_SUPERSCRIPTS)} N·m"
+    rows = [[f"North-east-down ({unit})", *_elements(ELEMENTS, values)]]
+    sigmas = np.array([solution.tensor_errors.get(name) for name in ELEMENTS], float)
+    if np.isfinite(sigmas).all():
+        rows.append(["One standard error", *(f"± {s:.3f}" for s in sigmas / 10.0**exponent)])
+    rows.append([f"Up-south-east ({unit})", *_elements(UP_SOUTH_EAST, to_up_south_east(values))])
+    return Table([], rows)
+
+
+def separate_solutions(solution: Solution) -> Table:
+    """The best node of each part of the region, if it has several."""
+    found: list[Any] = solution.confidence.solutions if solution.confidence else []
+    if len(found) < 2:
+        return Table([], [])
+    names = [name for name in found[0] if name != "misfit"]
+    rows = [
+        [str(rank), *(_setting(part.get(name)) for name in names), _fixed(part.get("misfit"), 4)]
+        for rank, part in enumerate(found[:_MOST_SOLUTIONS], 1)
+    ]
+    if len(found) > len(rows):
+        rows.append([f"and {len(found) - len(rows)} more", *[""] * (len(names) + 1)])
+    return Table(["", *(name.replace("_", " ").capitalize() for name in names), "Misfit"], rows)
+
+
+def comparison(solution: Solution) -> Table:
+    """Named mechanisms by their fit."""
+    rows = [
+        [
+            name,
+            _percent(row.get("variance_reduction"), 1),
+            _fixed(row.get("depth"), 1),
+            _fixed(row.get("mw"), 2),
+            "" if (level := row.get("significance")) is None or level < 0 else f"{level:.1%}",
+        ]
+        for name, row in solution.comparison.items()
+    ]
+    return Table(
+        ["Mechanism", "Variance reduction", "Depth (km)", "Mw", "Worse, with confidence"], rows
+    )
+
+
+def stations(solution: Solution) -> Table:
+    """Each station's place and fit, with the shift and variance reduction of each trace."""
+    columns = list(dict.fromkeys((trace.window, trace.component) for trace in solution.traces))
+    rows = []
+    for name, traces in solution.stations.items():
+        cells = {(trace.window, trace.component): _trace_cell(trace) for trace in traces}
+        place = [f"{traces[0].distance:.0f}", f"{traces[0].azimuth:.0f}"]
+        fit = _percent(solution.station_variance_reduction.get(name))
+        rows.append([name, *place, fit, *(cells.get(column, "") for column in columns)])
+    header = ["Station", "Distance (km)", "Azimuth (°)", "Variance reduction"]
+    return Table(header + [" ".join(column) for column in columns], rows)
+
+
+def dropped(solution: Solution) -> Table:
+    """The channels that were left out."""
+    return Table(["Channel", "Reason"], [list(item) for item in solution.dropped.items()])
+
+
+def windows(solution: Solution) -> Table:
+    """Every setting that some window uses, a column to a window."""
+    units = {"band": " (Hz)", "length": " (s)", "start": " (s)", "max_shift": " (s)"}
+    keys = dict.fromkeys(key for window in solution.windows for key in window if key != "name")
+    rows = [
+        [key + units.get(key, ""), *(_setting(window.get(key)) for window in solution.windows)]
+        for key in keys
+    ]
+    header = ["Window", *(str(window.get("name", "")) for window in solution.windows)]
+    return Table(header, [row for row in rows if any(row[1:])])
+
+
+def grid(axes: dict[str, xr.DataArray]) -> Table:
+    """The values searched on each axis."""
+    rows = []
+    for name, axis in axes.items():
+        values = [str(v) if name == "model" else number(v) for v in axis.values]
+        listed = ", ".join(values) if len(values) <= 8 or name == "model" else ""
+        rows.append([axis_label(name), listed or f"{values[0]} to {values[-1]}", str(len(values))])
+    if rows:
+        rows.append(["All nodes", "", f"{np.prod([axis.size for axis in axes.values()]):,}"])
+    return Table(["Axis", "Values", "Count"], rows)
+
+
+def other_results(solution: Solution) -> Table:
+    """Single numbers and words of the document that no other table shows."""
+    shown = {*_PARAMETERS, "model", "percent_dc", "percent_clvd", "percent_iso"}
+    entries = solution.others | solution.model_dump(include={"source_duration", "centroid_delay"})
+    rows = [
+        [name, _setting(value)]
+        for name, value in entries.items()
+        if name not in shown and isinstance(value, int | float | str)
+    ]
+    return Table(["Entry", "Value"], rows)
+
+
+def side_by_side(results: list[Result]) -> Table:
+    """The solutions of several commands."""
+    rows = [
+        [
+            result.kind.title,
+            plane_label(solution.plane),
+            _fixed(solution.depth, 1),
+            _fixed(solution.mw, 2),
+            _percent(solution.variance_reduction, 1),
+            f"{kagan_angle(solution.elements, results[0].solution.elements):.0f}°",
+        ]
+        for result in results
+        for solution in [result.solution]
+    ]
+    header = ["", "Strike/dip/rake", "Depth (km)", "Mw", "Variance reduction", "Kagan angle"]
+    return Table(header, rows if len(rows) > 1 else [])
+
+
+def _elements(names: Iterable[str], values: Iterable[float]) -> list[str]:
+    return [f"{name} {_fixed(value, 3)}" for name, value in zip(names, values, strict=True)]
+
+
+def _trace_cell(trace: Trace) -> str:
+    shift = number(trace.shift + trace.static_shift, "+.3g")
+    return f"{shift} s, {_percent(trace.variance_reduction)}"
+
+
+def _fixed(value: Any, decimals: int, missing: str = "") -> str:
+    return number(value, f".{decimals}f") if isinstance(value, int | float) else missing
+
+
+def _percent(value: Any, decimals: int = 0) -> str:
+    return "" if value is None else f"{_fixed(float(value), decimals)}%"
+
+
+def _setting(value: Any) -> str:
+    if isinstance(value, dict):
+        return "; ".join(f"{key}: {_setting(item)}" for key, item in value.items())
+    if isinstance(value, list):
+        return ", ".join(map(_setting, value))
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return number(value, ".5g") if isinstance(value, float) else "" if value is None else str(value)
