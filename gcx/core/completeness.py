@@ -139,7 +139,7 @@ def _examine_foreign(
     keys = [
         key
         for name, array in arrays_of(root).items()
-        if len(array["shape"]) > 2 and array["fill_value"] == "NaN"
+        if len(array["shape"]) > 2 and str(array["data_type"]).startswith("float")
         for key in chunks.chunk_keys(name, array)
     ]
     missing = [key for key in keys if sizes is not None and key not in sizes]

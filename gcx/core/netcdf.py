@@ -15,7 +15,7 @@ from dask.tokenize import tokenize
 from gcx.core.completeness import Condition
 from gcx.core.errors import GcxError
 from gcx.core.opening import tidy
-from gcx.core.places import is_url, reaching
+from gcx.core.places import exists, is_url, reaching
 from gcx.core.record import MEND
 
 _LAZY = "gcx_lazy"
@@ -88,9 +88,9 @@ def _open(path: Path) -> xr.Dataset:
 
 @contextmanager
 def _on_disk(address: str) -> Iterator[Path]:
+    if not exists(address):
+        raise GcxError(f"There is no gcx store at {address}: check the path.")
     if not is_url(address):
-        if not Path(address).is_file():
-            raise GcxError(f"There is no gcx store at {address}: check the path.")
         yield Path(address)
         return
     with tempfile.TemporaryDirectory() as folder:
@@ -114,9 +114,9 @@ class _Guarded:
     """A variable in a file, for Dask to read, whose failures name the file."""
 
     def __init__(self, variable: xr.Variable, address: str) -> None:
-        self.variable, self.address = variable, address
+        self.variable, self.netcdf_address = variable, address
         self.shape, self.dtype, self.ndim = variable.shape, variable.dtype, variable.ndim
 
     def __getitem__(self, key: Any) -> Any:
-        with _guard(self.address):
+        with _guard(self.netcdf_address):
             return self.variable[key].values

@@ -16,7 +16,8 @@ def stores_read(dataset: xr.Dataset) -> dict[str, CheckedStore | None]:
     Arithmetic and concatenation lose ``encoding["source"]``, so this looks at the arrays.
     """
     found: dict[str, CheckedStore | None] = {}
-    for store in _stores(dataset):
+    for reader in _readers(dataset):
+        store = reader.get_array().store if type(reader).__name__ == "ZarrArrayWrapper" else None
         if isinstance(store, CheckedStore):
             found.setdefault(store.place.address, store)
         elif isinstance(store, LocalStore):
@@ -28,13 +29,20 @@ def stores_read(dataset: xr.Dataset) -> dict[str, CheckedStore | None]:
     return found
 
 
+def is_read_from(dataset: xr.Dataset, address: str) -> bool:
+    """Whether computing the dataset would read the store or netCDF file at this address."""
+    files = [getattr(reader, "netcdf_address", None) for reader in _readers(dataset)]
+    said = source_of(dataset) if dataset.__dask_graph__() else None
+    return address in (said, *files, *stores_read(dataset))
+
+
 def source_of(dataset: xr.Dataset) -> str | None:
     """The address that the dataset says it came from."""
     source = dataset.encoding.get("source")
     return locate(source) if isinstance(source, str) and source else None
 
 
-def _stores(dataset: xr.Dataset) -> Iterator[Any]:
+def _readers(dataset: xr.Dataset) -> Iterator[Any]:
     holders = [variable._data for variable in dataset.variables.values()]
     for name, layer in getattr(dataset.__dask_graph__(), "layers", {}).items():
         if name.startswith("original-"):  # Where dask.array.from_array keeps what it reads.
@@ -43,5 +51,4 @@ def _stores(dataset: xr.Dataset) -> Iterator[Any]:
         # xarray wraps a Zarr array in several lazy indexers, each with the next as ``array``.
         while type(holder).__module__.startswith("xarray.") and hasattr(holder, "array"):
             holder = holder.array
-        if type(holder).__name__ == "ZarrArrayWrapper":
-            yield holder.get_array().store
+        yield holder

@@ -43,6 +43,15 @@ def suffix(address: str) -> str:
     return Path(urlsplit(address).path if is_url(address) else address).suffix.lower()
 
 
+def exists(address: str) -> bool:
+    """Whether anything is at an address."""
+    if not is_url(address):
+        return Path(address).exists()
+    with reaching(address) as system:
+        system.invalidate_cache()
+        return system.exists(address)
+
+
 def place_at(address: str) -> "Place":
     """The files of the Zarr store at an address that :func:`locate` gave."""
     if suffix(address) == ".zip":

@@ -12,7 +12,7 @@ from gcx.core.errors import GcxError
 from gcx.core.fingerprint import fingerprint
 from gcx.core.netcdf import examine_netcdf, netcdf_fingerprint, open_netcdf, write_netcdf
 from gcx.core.opening import open_zarr
-from gcx.core.origins import source_of, stores_read
+from gcx.core.origins import is_read_from
 from gcx.core.places import (
     UNFINISHED,
     Archive,
@@ -21,6 +21,7 @@ from gcx.core.places import (
     Place,
     Remote,
     cannot_write,
+    exists,
     is_url,
     locate,
     place_at,
@@ -49,7 +50,7 @@ def save(
     if Remote(address).read_only:
         raise GcxError(f"A web server cannot be written to: save to a folder, not to {address}.")
     require_complete(dataset)
-    if address in stores_read(dataset) or (address == source_of(dataset) and dataset.chunks):
+    if is_read_from(dataset, address):
         stored = open_dataset(address)
         if draw_up(stored).fingerprint != blueprint.fingerprint:
             raise GcxError(f"This dataset is being read from {address}: save it somewhere else.")
@@ -119,7 +120,7 @@ def _save_file(blueprint: Blueprint, address: str, overwrite: bool, limit: Limit
     """Fill a Zarr folder beside the file, which is what resumes, and then pack it."""
     staging = Folder(_staging_address(address))
     salvage: dict[str, int] = {}
-    if _exists(address) and _holds_same_work(blueprint, address, overwrite):
+    if exists(address) and _holds_same_work(blueprint, address, overwrite):
         if suffix(address) == ".zip":
             salvage = good_chunks(blueprint, Archive(address))
             if is_finished(blueprint, Archive(address), salvage):
@@ -192,14 +193,6 @@ def _staging_address(address: str) -> str:
     if is_url(address):
         return str(Path(f"gcx-{fingerprint(address)[:12]}{UNFINISHED}").resolve())
     return address + UNFINISHED
-
-
-def _exists(address: str) -> bool:
-    if not is_url(address):
-        return Path(address).exists()
-    with reaching(address) as system:
-        system.invalidate_cache()
-        return system.exists(address)
 
 
 def _bytes_in(place: Place) -> int:

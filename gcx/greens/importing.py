@@ -40,8 +40,8 @@ def import_bank(
     Parameters
     ----------
     model
-        The model the files were made for; FK's is found beside its folders. With one, the files
-        are compared with gcx's solver, and a warning tells of wrong units or signs.
+        The model the files were made for; FK's is found beside its folders. With one, unfiltered
+        files are compared with gcx's solver, and a warning tells of wrong units or signs.
     quantity
         "displacement" or "velocity", for a step in moment. CPS files do not say which they hold.
     delay
@@ -74,7 +74,8 @@ def import_bank(
         )
     if model is not None:
         bank = bank.merge(check_model(model), combine_attrs="override")
-        warn_if_unlike_solver(bank)
+        if "prefiltered" not in bank.attrs:  # An unknown filter cannot be matched.
+            warn_if_unlike_solver(bank)
     return chunked_for_sharing(BANK.label(bank))
 
 

@@ -26,11 +26,7 @@ def differences_from_solver(bank: xr.Dataset) -> dict[str, float]:
     node = bank.isel(depth=bank.depth.size // 2, distance=bank.distance.size // 2)
     time, traces = node.start.item() + node.time.values, node.greens.values.astype(float)
     dt, span = float(time[1] - time[0]), float(time[-1] - time[0])
-    power = _velocity_power(traces)
-    typical = np.average(np.fft.rfftfreq(time.size - 1, dt), weights=power + 1e-300)
-    centre = min(typical, max(_HIGHEST, 5 / span), 0.1 / dt)
-    if bank.attrs.get("prefiltered"):
-        centre /= 1.25  # Spectra rise with frequency, so the typical one is at the filter's edge.
+    centre = min(max(_HIGHEST, 5 / span), 0.1 / dt)
     interval = max(dt, 0.1 / centre)
     own = build_bank(
         bank,
@@ -42,7 +38,7 @@ def differences_from_solver(bank: xr.Dataset) -> dict[str, float]:
     own = own.sel(term=node.term.values).squeeze(["depth", "distance"])
     expected = np.nan_to_num(resample(own.greens.values, own.start.item(), interval, time))
     # The last third is left out: that is where other solvers' wrap-around shows.
-    both = np.pad([traces, expected], [(0, 0), (0, 0), (1, 0)])[..., : 2 * time.size // 3]
+    both = np.array([traces, expected])[..., : 2 * time.size // 3]
     given, expected = band_pass(both, dt, (centre / 1.2, centre * 1.2), corners=2)
     sizes = np.linalg.norm(expected, axis=1)
     # A term near one of its nodes is judged against its fellows.

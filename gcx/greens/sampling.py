@@ -24,11 +24,12 @@ from gcx.core.origins import stores_read
 from gcx.core.record import MEND
 from gcx.greens.bank import BANK
 from gcx.greens.sharing import distance_unit, find_nodes
-from gcx.greens.warping import arrivals, read_at
+from gcx.greens.warping import passing_slowness, read_at
 from gcx.waveforms.filtering import band_pass
 
 # The estimated relative error, near the top of the band, above which a bank is too coarse.
-TOO_COARSE = 0.05
+# The true error can be three times the estimate.
+TOO_COARSE = 0.03
 # Uneven nodes can give weights that magnify errors; fewer nodes are then used.
 _LARGEST_GAIN = 2.0
 # km. Other programs' Green's functions are made for station distances rounded to whole km.
@@ -164,9 +165,7 @@ def _align(near: xr.Dataset, stencil: _Stencil, start: Array) -> Array:
     traces, starts = near.greens.values, near.start.values
     slowness, gain = np.zeros((depths.size, time.size)), np.ones(starts.shape)
     if not _is_teleseismic(near):
-        knots, slownesses = arrivals(near, depths, np.array([stencil.distance]))
-        for row in range(depths.size):
-            slowness[row] = np.interp(start[row] + time, knots[row, 0], slownesses[row, 0])
+        slowness = passing_slowness(near, stencil.distance, start[:, None] + time)
         spread = np.hypot(depths[:, None], near.distance.values)
         gain = spread / np.hypot(depths[:, None], stencil.distance)
     aligned = np.empty((stencil.nodes.size, depths.size, *traces.shape[2:]), np.float32)
@@ -183,7 +182,7 @@ def _align(near: xr.Dataset, stencil: _Stencil, start: Array) -> Array:
 
 
 def _estimate_error(aligned: Array, stencil: _Stencil, dt: float, highest: float) -> float:
-    """Relative error in two octaves below ``highest``, at the worst depth, from the traces alone."""
+    """Relative error over two octaves below ``highest``, at the worst depth."""
     count = stencil.nodes.size
     if count == 1:
         return 0.0

@@ -7,26 +7,36 @@ import numpy as np
 import xarray as xr
 
 from gcx.core.arrays import Array
-from gcx.earth.model import check_model, make_model
+from gcx.earth.model import check_model, make_model, solid_layers
 from gcx.earth.rays import first_arrival
 from gcx.waveforms.resampling import REACH, kernel
 
 _PHASES = 1024
-# The slowest phase velocity that is followed, as a share of that of the first S wave.
-_SURFACE_WAVE = 0.85
+# Group velocity over phase velocity, for a crust's surface waves at periods of a few seconds.
+_PHASE_SHARE = 0.77
 
 
-def arrivals(bank: xr.Dataset, depths: Array, distances: Array) -> tuple[Array, Array]:
-    """Times (s) and slownesses (s/km) of P, S and the surface waves, by (depth, distance, 3)."""
+def passing_slowness(bank: xr.Dataset, distance: float, times: Array) -> Array:
+    """Horizontal slowness (s/km) of the waves at ``times`` after the origin, by (depth, time).
+
+    It runs from that of the first P to that of the first S, and on to that of surface waves, which
+    is a share of their group slowness t / x, and at most that of S in the top layer.
+    """
     if "vs" in bank.variables:
         model = check_model(bank, velocities_only=True)
     else:
         model = make_model(thickness=[0], vp=[6.1], vs=[3.5], density=[2.7], qp=[600], qs=[300])
-    around = distances[:, None] + [0.0, 0.1]
-    p, s = (first_arrival(model, phase, depths[:, None, None], around)[0] for phase in "PS")
-    p_slowness, s_slowness = (np.diff(time)[..., 0] / 0.1 for time in (p, s))
-    times = np.stack([p[..., 0], s[..., 0], s[..., 0] / _SURFACE_WAVE], axis=-1)
-    return times, np.stack([p_slowness, s_slowness, s_slowness / _SURFACE_WAVE], axis=-1)
+    depths = bank.depth.values[:, None]
+    p, s = (first_arrival(model, phase, depths, [distance, distance + 0.1])[0] for phase in "PS")
+    sine = distance / np.hypot(depths, distance)
+    top = sine / solid_layers(model).vs.values[0]
+    rate = _PHASE_SHARE * sine**2 / distance
+    slowness = np.empty(times.shape)
+    for row, (of_p, of_s) in enumerate(zip(np.diff(p) / 0.1, np.diff(s) / 0.1, strict=True)):
+        slowest = max(top[row, 0], of_s[0])
+        knots = p[row, 0], s[row, 0], max(slowest / rate[row, 0], s[row, 0])
+        slowness[row] = np.interp(times[row], knots, [of_p[0], of_s[0], slowest])
+    return slowness
 
 
 def read_at(traces: Array, positions: Array) -> Array:
