@@ -97,7 +97,7 @@ class Problem:
         """Levenberg-Marquardt from each start; depth is held, unless its limits are given."""
         points = np.array(starts, float)
         fit = self.evaluate(points)
-        damping = np.full(len(points), 1e-4)
+        damping = np.full(len(points), 1e-3)
         active = np.arange(len(points))
         for _ in range(ITERATIONS):
             current = Fit(*(part[active] for part in fit))
@@ -108,7 +108,10 @@ class Problem:
             for whole, part in zip(fit, trial, strict=True):
                 whole[active[better]] = part[better]
             damping[active] = np.maximum(damping[active] * np.where(better, 0.2, 10), 1e-9)
-            active = active[np.abs(step).max(axis=1) > SMALLEST_STEP]
+            # A point that fits far worse than the best one need not be polished as finely.
+            enough = 1e-7 * current.squares + 1e-3 * (fit.squares[active] - fit.squares.min())
+            moving = np.abs(step).max(axis=1) > SMALLEST_STEP
+            active = active[moving & (np.abs(current.squares - trial.squares) > enough)]
             if not active.size:
                 break
         return points, fit

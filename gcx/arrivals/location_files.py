@@ -91,7 +91,9 @@ def _pick(pick: dict[str, Any], identifier: str) -> Any:
     station = "".join(filter(str.isprintable, pick["station"]))
     codes = station.split(".")[:4] if "." in station else ["", station]
     stream = q.WaveformStreamID(*codes)
-    return q.Pick(identifier, time=pick["time"], waveform_id=stream, phase_hint=pick["phase"])
+    return q.Pick(
+        resource_id=identifier, time=pick["time"], waveform_id=stream, phase_hint=pick["phase"]
+    )
 
 
 def _origin(record: dict[str, Any], root: str, settings: dict[str, Any]) -> Any:

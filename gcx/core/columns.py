@@ -71,7 +71,7 @@ _QUANTITIES = (
 _UNIVERSAL_TIME = _spelled({"utc gmt ut z iso iso8601": 1})
 # Longitudes and latitudes that are counted the other way.
 _REVERSED = {"longitude": _spelled({"w degw west": -1}), "latitude": _spelled({"s degs south": -1})}
-_BRACKETED = re.compile(r"(.+?)[(\[](.*)[)\]]\s*")
+_BRACKETED = re.compile(r"([^(\[]+)[(\[]([^(\[]*)[)\]]\s*")
 
 
 def simplify(header: str) -> str:

@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -18,7 +19,7 @@ _PHRASE = re.compile(r"\S+(?: \S+)*")
 _DATED_WORD = re.compile(
     r'"[^"]*"|\d+[-/.]\d+[-/.]\d+\s+\d+:[\d:.,]+(?: [AP]M\b)?(?: UTC\b)?\S*|\S+'
 )
-_NO_CONTENT = re.compile(r"[\s,;|\"]*|[\s|:+=-]*[=-]{3}[\s|:+=-]*|\s*(#(?!N/A)|%|//).*")
+_NO_CONTENT = re.compile(r"[\s,;|\"]*|[\s|:+=-]*[=-]{3}[\s|:+=-]*|\s*(#(?!N/A)|%|//|```).*")
 
 
 @dataclass
@@ -35,7 +36,7 @@ def find_table(
     text: str, source: str, vocabulary: Vocabulary, headerless: Sequence[str] = ()
 ) -> Layout | None:
     """The table whose header names most of the wanted columns, or None if no line names any."""
-    lines = text.split("\n")
+    lines = unicodedata.normalize("NFC", text).split("\n")
     header = _find_header(lines, vocabulary) or _assume_header(lines, headerless)
     if header is None:
         return None
@@ -169,6 +170,6 @@ def _split_aligned(line: str, header: str, width: int) -> list[str] | None:
 def _clean(cell: str) -> str:
     """A cell without its quotes, or the marks (="007", '007) that keep it text in a spreadsheet."""
     cell = cell.strip()
-    if quoted := re.fullmatch(r"""=?"(.*)"|'(.*)'|'([-+=@\d].*)""", cell):
+    if quoted := re.fullmatch(r"""=?"(.*)"|'(.*)'|'([-+=@#%\d].*)""", cell):
         return quoted[quoted.lastindex or 0].strip()
     return cell

@@ -131,8 +131,8 @@ def _from_bulletin(text: str, path: PathLike) -> pd.DataFrame | None:
         if "Unknown format" in str(error) or not content_lines(text):
             return None
         raise GcxError(
-            f"{path} is a damaged bulletin ({error}): mend or export it again."
-        ) from None
+            f"ObsPy cannot read the bulletin {path}: mend or export it again."
+        ) from error
     rows = []
     for name, event in zip(_event_names(catalog), catalog, strict=True):
         found = [(name, *pick) for pick in _event_picks(event)]

@@ -7,7 +7,7 @@ from gcx.core.errors import GcxError
 
 # Columns 7-27: degrees, minutes and hemisphere twice, then the elevation.
 _STATION = re.compile(r".{6}[ \d]{2}[ \d.]{5}[NS ][ \d]{3}[ \d.]{5}[EW ].*")
-_HEMISPHERES = re.compile(r".{6}[ \d]{2}[ \d.]{5}[NS][ \d]{3}[ \d.]{5}[EW].*")
+_HEMISPHERES = re.compile(r".{6}[ \d]\d[ \d][ \d.]{4}[NS][ \d]{2}\d[ \d][ \d.]{4}[EW].*")
 
 
 @dataclass(frozen=True)

@@ -136,6 +136,8 @@ def _from_table(table: Table) -> list[_Entry]:
             "elevation",
             "could be metres or km: head the column 'elevation_m' or 'elevation_km'.",
         )
+    if "elevation" not in table.headers:
+        warn(f"{table.source} has no 'elevation' column: stations are put at sea level.")
     if "s_delay" not in table.headers and table["p_delay"].any():
         warn(f"{table.source} has P delays but no 's_delay' column: S is not delayed.")
     places = [f"{table.source}, line {line}" for line in table.lines]

@@ -155,7 +155,9 @@ def _absorb_units_row(layout: Layout, places: dict[str, tuple[int, Match]]) -> N
     measured = {
         name: match for name, (_, match) in places.items() if match.column.units and units[name]
     }
-    if measured and all(units[name] in unit_factors(m.column) for name, m in measured.items()):
+    known = all(units[name] in unit_factors(match.column) for name, match in measured.items())
+    is_data = any(re.match(r"[-+.]*\d", cell) for cell in layout.rows[0])
+    if known and not is_data and (measured or not set(units.values()) - {"", "utc"}):
         for name, match in measured.items():
             places[name] = places[name][0], match._replace(unit=units[name])
         del layout.rows[0], layout.lines[0]
@@ -241,6 +243,9 @@ def _cell_reader(
         is_text = all(isinstance(value, str) for value in column.choices.values())
         return partial(_choose, choices=column.choices), "" if is_text else np.nan, None
     if column.kind == "text":
+        # A data frame that took codes for numbers writes 632 as 632.0.
+        if cells and all(re.fullmatch(r"\d+\.0|", cell) for cell in cells):
+            return lambda cell: cell.removesuffix(".0"), "", str
         return str, "", str
     if column.kind == "time":
         return partial(read_time, day_first=day_comes_first(cells)), None, "datetime64[us]"
@@ -318,6 +323,6 @@ def _format_cell(value: Any) -> str:
         return "" if np.isnat(value) else f"{text}Z"
     if isinstance(value, float | np.floating):
         return "" if np.isnan(value) else f"{float(str(value)):.12g}"
-    if isinstance(value, str) and re.match(r"\s*[-+=@]", value):
+    if isinstance(value, str) and re.match(r"\s*[-+=@#%]", value):
         return f"'{value.lstrip()}"
     return "" if value is None else str(value)

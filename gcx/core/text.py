@@ -1,10 +1,11 @@
 """Text files, however an editor or a spreadsheet saved them."""
 
 import codecs
+import re
 import uuid
 from pathlib import Path
 
-from gcx.core.errors import GcxError
+from gcx.core.errors import GcxError, warn
 
 PathLike = str | Path
 
@@ -39,7 +40,7 @@ def read_text(path: PathLike) -> str:
     if content.startswith(_WORKBOOKS):
         raise GcxError(f"{path} is a workbook or an archive, not text: save the table as CSV.")
     try:
-        text = _decode(content)
+        text = _decode(content, path)
     except UnicodeDecodeError:
         text = "\0"
     if "\0" in text:
@@ -49,7 +50,7 @@ def read_text(path: PathLike) -> str:
     return text
 
 
-def _decode(content: bytes) -> str:
+def _decode(content: bytes, path: PathLike) -> str:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return content.decode(encoding)
@@ -58,10 +59,15 @@ def _decode(content: bytes) -> str:
     for zeros, encoding in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
         if zeros.count(0) > 0.8 * len(zeros):
             return content.decode(encoding)
-    try:
-        return content.decode("utf-8")
-    except UnicodeDecodeError:
-        return content.decode("cp1252")
+    # What is not UTF-8 is Windows-1252, byte by byte, since pasting can mix the two in one file.
+    text = content.decode("utf-8", "surrogateescape")
+    if "\0" not in text and re.search("[\udc80-\udcff]{4}", text):
+        warn(f"{path} is not in UTF-8 or Windows-1252, so names may be garbled: save it as UTF-8.")
+    return re.sub("[\udc80-\udcff]", _from_windows, text)
+
+
+def _from_windows(stray: re.Match[str]) -> str:
+    return stray[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")
 
 
 def check_replaceable(path: PathLike, text: str) -> None:

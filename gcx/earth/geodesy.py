@@ -16,7 +16,7 @@ def distance_azimuth(
     """Geodesic distance in km, azimuth at point 1 and back-azimuth at point 2, from north.
 
     Vincenty's (1975) inverse solution: good to a millimetre, except within a degree of the
-    antipode, where the distance is good to 0.4% and the azimuths mean little.
+    antipode, where the distance is good to 0.6% and the azimuths mean little.
     """
     reduced1, reduced2 = (_flatten(value, 1 - FLATTENING) for value in (latitude1, latitude2))
     separation = np.radians(np.subtract(longitude2, longitude1, dtype=float))

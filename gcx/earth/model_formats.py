@@ -30,6 +30,8 @@ _COLUMNS = [
         ("qs", "", ("q beta", "qb", "qβ", "q mu")),
     )
 ]
+_HEADER = "a header such as thickness,vp,vs,density,qp,qs"
+_BOTTOMLESS = re.compile(r"(?<![\w.])(inf(inite|inity)?|∞|half[- ]?space)(?!\w)", re.IGNORECASE)
 # A whole-Earth model is cut here, and its gradients become steps no larger than this.
 DEEPEST_NODE = 800.0  # km
 LARGEST_STEP = 0.02
@@ -38,6 +40,8 @@ LARGEST_STEP = 0.02
 def parse_model(text: str, path: Path) -> xr.Dataset:
     """The model in a text, whose layout is told from its content and, for TauP, its suffix."""
     source = str(path)
+    if not content_lines(text):
+        raise GcxError(f"{source} is empty: give layers under {_HEADER}.")
     if re.match(r"\s*MODEL(\.\d+)?\s*\n(.*\n){1,3}.*ISOTROPIC", text, re.IGNORECASE):
         return _parse_model96(text, source)
     if is_station_file(text):
@@ -45,7 +49,7 @@ def parse_model(text: str, path: Path) -> xr.Dataset:
     if path.suffix.lower() == ".nd" or re.search(r"(?im)^\s*mantle\s*$", text):
         return _parse_taup(text, source)
     layout = find_table(text, source, Vocabulary(_COLUMNS))
-    if (layout and not _is_fk_comment(text, layout.headings)) or not content_lines(text):
+    if layout and not _is_fk_comment(text, layout.headings):
         return _parse_columns(text, source)
     return _parse_fk(text, source)
 
@@ -57,7 +61,9 @@ def _is_fk_comment(text: str, headings: list[str]) -> bool:
 
 
 def _parse_columns(text: str, source: str) -> xr.Dataset:
-    table = parse_table(text, source, _COLUMNS)
+    _, half_space = content_lines(text)[-1]
+    before, _, after = text.rpartition(half_space)
+    table = parse_table(before + _BOTTOMLESS.sub("0", half_space) + after, source, _COLUMNS)
     values = dict(table.columns)
     places = [f"{source}, line {number}" for number in table.lines]
     if "vs" not in table:
@@ -140,9 +146,8 @@ def _parse_model96(text: str, source: str) -> xr.Dataset:
 
 def _parse_fk(text: str, source: str) -> xr.Dataset:
     """Zhu's FK: thickness, vs, vp or vp/vs, then optionally density, Qs, Qp, or Qs alone."""
-    remedy = "a header such as thickness,vp,vs,density,qp,qs"
     lines = content_lines(text)
-    layout = f"an FK layer (thickness vs vp [density] [Qs] [Qp]): other tables need {remedy}"
+    layout = f"an FK layer (thickness vs vp [density] [Qs] [Qp]): other tables need {_HEADER}"
     thickness, vs, third, density, qs, qp = _number_rows(lines, source, 6, layout).T
     solid = vs > 0
     # FK is told by a flag which the third column is; here the numbers have to tell.
@@ -152,11 +157,11 @@ def _parse_fk(text: str, source: str) -> xr.Dataset:
         raise GcxError(
             f"{source} has no header, and its third column could be "
             f"{'either vp or' if could_be_vp else 'neither vp nor'} vp/vs of an FK model "
-            f"(thickness, vs, vp or vp/vs): add {remedy}."
+            f"(thickness, vs, vp or vp/vs): add {_HEADER}."
         )
     if could_be_ratio and not solid.all():
-        raise GcxError(f"{source}: vp/vs does not give the vp of water: write vp, under {remedy}.")
-    if could_be_ratio and np.isfinite(density).all() and (density <= DENSEST).all():
+        raise GcxError(f"{source}: vp/vs does not give the vp of water: write vp, under {_HEADER}.")
+    if could_be_ratio and (vs > 1.155 * third).all() and np.ptp(third) > 0.2:
         # Without a header, "thickness vp vs density" of slow sediments has the same look.
         warn(f"{source} has no header: read as FK's thickness, vs, vp/vs, density, Qs, Qp.")
     is_q = density > DENSEST
