@@ -1,6 +1,9 @@
-"""First P and S arrivals in ak135, interpolated along the travel-time curves of ObsPy's TauP."""
+"""First P and S arrivals in ak135, from the travel-time curves of ObsPy's TauP.
 
-import threading
+TauP gives the curves of a source at the surface once. A buried source's rays lack the leg above
+it, which is subtracted in closed form: far quicker than TauP's own correction for depth.
+"""
+
 from collections.abc import Callable
 from functools import cache, lru_cache
 from typing import Any
@@ -18,7 +21,6 @@ DEEPEST = 800.0
 # which the kinks of a piecewise linear model are averaged out of dp/dΔ.
 _LOWER_MANTLE = np.arange(26, 96.1, 0.25)
 _SMOOTHING = 2.5
-_TAUP_LOCK = threading.Lock()
 
 
 def teleseismic_arrival(phase: str, depth: ArrayLike, degrees: ArrayLike) -> tuple[Array, Array]:
@@ -83,29 +85,48 @@ def _slope(phase: str, depth: float, degrees: Array) -> Array:
 @lru_cache(maxsize=1024)
 def _segments(phase: str, depth: float) -> Array:
     """Each segment's first and last distance in radians, first time, first p, and dp/dΔ."""
-    from obspy.taup.seismic_phase import SeismicPhase
+    surface, layers = _ak135(phase)
+    shells = _shells_above(layers, depth)
+    grazing = shells[1].min(initial=layers["top_p"][0])
+    rising = grazing * np.sin(np.linspace(0, np.pi / 2, 181))
+    sinking = surface[:, surface[2] < grazing]
+    upgoing = np.vstack([_leg(shells, rising), rising])
+    downgoing = np.vstack([sinking[:2] - _leg(shells, sinking[2]), sinking[2]])
+    distance, time, slowness = np.hstack([upgoing, downgoing])
+    # Beyond the last ray, the wave is diffracted along the core at that ray's slowness.
+    distance, slowness = np.append(distance, np.pi), np.append(slowness, slowness[-1])
+    kept = np.diff(distance) != 0
+    slope = np.diff(slowness)[kept] / np.diff(distance)[kept]
+    return np.array(
+        [distance[:-1][kept], distance[1:][kept], time[kept], slowness[:-1][kept], slope]
+    )
 
-    with _TAUP_LOCK:
-        # TauP cannot split a layer within a metre or so of its top.
-        model = _ak135().depth_correct(round(depth, 2))
-        curves = [SeismicPhase(name, model) for name in (phase.lower(), phase, f"{phase}diff")]
-    rows = []
-    for curve in curves:
-        if curve.dist is None or len(curve.dist) < 2:
-            continue
-        distance, time, slowness = np.array([curve.dist, curve.time, curve.ray_param])
-        if curve.name.endswith("diff"):
-            distance[-1] = np.pi
-        kept = np.diff(distance) != 0
-        slope = np.diff(slowness)[kept] / np.diff(distance)[kept]
-        starts = (values[:-1][kept] for values in (time, slowness))
-        rows.append([distance[:-1][kept], distance[1:][kept], *starts, slope])
-    return np.concatenate(rows, axis=1)
+
+def _shells_above(layers: Array, depth: float) -> Array:
+    """η = r/v at the top and bottom of each shell down to a depth, and b in η ∝ r^b."""
+    layers = layers[(layers["top_depth"] < depth) & (layers["bot_depth"] > layers["top_depth"])]
+    top, bottom = EARTH_RADIUS - layers["top_depth"], EARTH_RADIUS - layers["bot_depth"]
+    power = np.log(layers["bot_p"] / layers["top_p"]) / np.log(bottom / top)
+    lowest = layers["top_p"] * (np.maximum(bottom, EARTH_RADIUS - depth) / top) ** power
+    return np.array([layers["top_p"], lowest, power])
+
+
+def _leg(shells: Array, slowness: Array) -> Array:
+    """Distance in radians and time in s through the shells, by Bullen's integrals."""
+    ends, power = shells[:2, :, None], shells[2, :, None]
+    sine = np.minimum(slowness / ends, 1)
+    integrals = np.array([np.arccos(sine), ends * np.sqrt(1 - sine**2)])
+    return ((integrals[:, 0] - integrals[:, 1]) / power).sum(axis=1)
 
 
 @cache
-def _ak135() -> Any:
+def _ak135(phase: str) -> tuple[Array, Array]:
+    """Distance, time and p in s/rad of a surface source's rays, and TauP's slowness layers."""
     # Imported late: it takes most of a second, and regional work never needs it.
+    from obspy.taup.seismic_phase import SeismicPhase
     from obspy.taup.tau_model import TauModel
 
-    return TauModel.from_file("ak135", cache=False)
+    model = TauModel.from_file("ak135", cache=False)
+    curve = SeismicPhase(phase, model)
+    layers = model.s_mod.p_layers if phase == "P" else model.s_mod.s_layers
+    return np.array([curve.dist, curve.time, curve.ray_param]), layers

@@ -50,7 +50,7 @@ BANK = Schema(
 )
 
 # Raised whenever a solver's numbers change, so that old chunks never mix with new ones.
-_SOLVER_VERSION = 1
+_SOLVER_VERSION = 2
 # A task's depths share a pass through the layers, and its distances the strains at each depth.
 _TASK_DEPTHS, _TASK_DISTANCES, _TASK_SAMPLES = 4, 128, 2**17
 
@@ -102,7 +102,7 @@ def build_bank(
     else:
         check_effort(medium, clock, request.depths, request.distances, start)
         solver = partial(regional_greens, medium, clock)
-        bank["greens"] = _lazy(solver, request, bank.depth, bank.distance, bank.start)
+        bank["greens"] = _lazy(solver, request, start, bank.depth, bank.distance, bank.start)
     bank = BANK.label(bank)
     # Stored finely, so that a search reads only the distances next to its stations.
     bank.greens.encoding["preferred_chunks"] = {"depth": _TASK_DEPTHS, "distance": 1}
@@ -155,13 +155,18 @@ def _add_teleseismic(
     )
     solver = partial(teleseismic_greens, medium, request.clock, mantle)
     spreading = xr.DataArray(rays.spreading, dims=_RAY)
-    greens = _lazy(solver, request, bank.depth, bank.start, bank.ray_parameter, spreading)
+    inputs = bank.depth, bank.start, bank.ray_parameter, spreading
+    greens = _lazy(solver, request, bank.start.values, *inputs)
     return bank.assign(greens=greens)
 
 
-def _lazy(solver: "partial[Array]", request: Request, *inputs: xr.DataArray) -> xr.Variable:
+def _lazy(
+    solver: "partial[Array]", request: Request, start: Array, *inputs: xr.DataArray
+) -> xr.Variable:
     """The solver's result, as one task for each block of depths and distances of its inputs."""
-    widest = max(min(_TASK_DISTANCES, _TASK_SAMPLES // request.clock.count), 1)
+    # The solvers work from the origin time, however late a trace starts.
+    samples = request.clock.count + max(int(start.max() / request.clock.dt), 0)
+    widest = max(min(_TASK_DISTANCES, _TASK_SAMPLES // samples), 1)
     blocks = -(-request.distances.size // widest)
     chunks = {"depth": _TASK_DEPTHS, "distance": -(-request.distances.size // blocks), "phase": -1}
     # Rays are left out: they follow from the rest, and their last digits vary between machines.

@@ -58,9 +58,16 @@ def _motion(work: Array, lane: int, k: complex) -> Matrix:
 
 
 @inlined
-def _crossing(rate_p: complex, rate_s: complex, length: float, material: Material) -> Matrix:
+def _crossing(work: Array, lane: int, length: float, material: Material) -> Matrix:
+    rate_p, rate_s, excess_p, excess_s = load_matrix(work, _RATE_P, lane)
     p, s = decay(rate_p, length), decay(rate_s, length)
-    return p, (p - s) * material[5], 0j, s
+    # Near the static limit p − s cancels. It is s·(exp x − 1), whose series does not.
+    gap = (excess_s - excess_p) * length
+    x = gap * material[4]
+    series, plain = s * gap * (1 + x * (0.5 + x * (1 / 6))), (p - s) * material[5]
+    small = abs(x.real) + abs(x.imag) < 1e-3
+    real, imaginary = series.real if small else plain.real, series.imag if small else plain.imag
+    return p, complex(real, imaginary), 0j, s
 
 
 @inlined
@@ -81,8 +88,7 @@ def _prepare(work: Array, carried: Array, material: Material, thickness: float) 
         )
         store_matrix(work, _RATE_P, lane, (rate_p, rate_s, excess_p, excess_s))
     for lane in range(LANES):
-        rate_p, rate_s = load(work, _RATE_P, lane), load(work, _RATE_S, lane)
-        store_matrix(work, _CROSSING, lane, _crossing(rate_p, rate_s, thickness, material))
+        store_matrix(work, _CROSSING, lane, _crossing(work, lane, thickness, material))
 
 
 @_stage
@@ -177,13 +183,13 @@ def _emit(out: Array, strain: int, lane: int, value: complex) -> None:
 def _strain(
     out: Array, work: Array, carried: Array, material: Material, above: float, below: float
 ) -> None:
-    """Weighted strains at a depth ``above`` km under a layer's top and ``below`` over its bottom."""
+    """Weighted strains at ``above`` km under a layer's top and ``below`` km over its bottom."""
     slowness_p, slowness_s = material[0], material[1]
     for lane in range(LANES):
         k, weight = _wavenumber(carried, lane), complex(carried[LANES + lane], 0.0)
         rate_p, rate_s, excess_p, excess_s = load_matrix(work, _RATE_P, lane)
-        sinking = _crossing(rate_p, rate_s, above, material)
-        rising = _crossing(rate_p, rate_s, below, material)
+        sinking = _crossing(work, lane, above, material)
+        rising = _crossing(work, lane, below, material)
         down = product(sinking, load_matrix(work, _DOWN, lane))
         up = product(rising, load_matrix(work, _UP, lane))
         stretches = (rate_p * rate_p, slowness_p - k * excess_s, k * k, -k * excess_s)

@@ -12,12 +12,12 @@ from scipy import special
 
 from gcx.core.arrays import Array
 from gcx.core.errors import GcxError
-from gcx.greens import wavenumbers
 from gcx.greens.kernel import STRAINS, fill_strains
 from gcx.greens.lanes import LANES
 from gcx.greens.medium import Medium
 from gcx.greens.synthesis import LEAD, Clock
 from gcx.greens.tensor_terms import TERMS
+from gcx.greens.wavenumbers import Sampling, choose_sampling
 
 # The strain and the Bessel factor (J0, J1, J2, J1/x, 2·J2/x) of each sum, as named in _terms.
 _SUMS = (
@@ -31,26 +31,20 @@ _ROWS = 128
 _MOST_PAIRS = 1e10
 
 
-def sampling(
-    medium: Medium, clock: Clock, depths: Array, distances: Array, start: Array
-) -> tuple[float, Array, Array]:
-    """The wavenumber step, and by frequency the wavenumbers where the taper begins and ends."""
-    speed = medium.fastest_vp(0.5 / clock.dt).max()
-    end = start.max() + (clock.count + LEAD) * clock.dt
-    step = wavenumbers.spacing(speed, distances.max(), end)
-    return step, *wavenumbers.limits(medium, clock.laplace, depths.min(), distances.min())
-
-
 def check_effort(
     medium: Medium, clock: Clock, depths: Array, distances: Array, start: Array
 ) -> None:
     """Refuse a bank whose integrals would never finish."""
-    step, _, end = sampling(medium, clock, depths, distances, start)
-    if (pairs := end.sum() / step) > _MOST_PAIRS:
+    # Merely listing more frequencies than this would take long.
+    pairs = (clock.count + start.max() / clock.dt) ** 2
+    if pairs < 100 * _MOST_PAIRS:
+        _, sampling = _plan(medium, clock, depths, distances, start)
+        pairs = sampling.count(sampling.end).sum()
+    if pairs > _MOST_PAIRS:
         raise GcxError(
-            f"Depth {depths[0]:g} km at distance {distances[0]:g} km, with {clock.count:,} samples "
-            f"of {clock.dt:g} s, needs {pairs:.1e} pairs of frequency and wavenumber, over the limit "
-            f"of {_MOST_PAIRS:.0e}: take a larger dt, a shorter duration or a deeper first depth."
+            f"Depths from {depths[0]:g} km at {distances[0]:g} to {distances[-1]:g} km with "
+            f"dt = {clock.dt:g} s need about {pairs:.0e} pairs of frequency and wavenumber, over "
+            f"the limit of {_MOST_PAIRS:.0e}: take a larger dt, a shorter duration or more depth."
         )
 
 
@@ -67,29 +61,57 @@ def regional_greens(
     Depths rise, and each trace begins ``start`` (depth, distance) seconds after the origin.
     ``fill`` is the layer recursion, for which tests substitute slower ones.
     """
-    step, begin, end = sampling(medium, clock, depths, distances, start)
-    laplace = clock.laplace
+    working, sampling = _plan(medium, clock, depths, distances, start)
+    sums = _integrate(medium, working.laplace, sampling, depths, distances, fill)
+    traces = np.empty((depths.size, distances.size, len(TERMS), clock.count), np.float32)
+    for index in range(depths.size):
+        parts = np.ascontiguousarray(_terms(sums[:, :, index]).transpose(3, 0, 1, 2))
+        spectra = parts.view(np.complex64)[..., 0]
+        traces[index] = working.step_responses(spectra, start[index, :, None])[..., : clock.count]
+    return traces
+
+
+def _integrate(
+    medium: Medium,
+    laplace: Array,
+    sampling: Sampling,
+    depths: Array,
+    distances: Array,
+    fill: Callable[..., None],
+) -> Array:
+    """The integrals over wavenumber, by (sum, frequency, depth, real|imaginary, distance)."""
     vp, vs = medium.velocities(laplace)
     layout = (medium.density, medium.thickness, medium.water, *medium.locate(depths))
     batch = max(_ROWS // depths.size, 1)
     strains = np.empty((batch, depths.size, 2 * STRAINS * LANES), np.float32)
     sums = np.zeros((len(_SUMS), laplace.size, depths.size, 2, distances.size), np.float32)
-    for first in range(0, wavenumbers.sample_count(step, end.max()), LANES):
-        k, weights = wavenumbers.samples(step, first, LANES)
+    for first in range(0, int(sampling.count(sampling.end.max())) + 1, LANES):
+        k, weights = sampling.samples(first, LANES)
+        if k[0] >= sampling.end.max():
+            break
         bessel = _bessel_factors(k[:, None] * distances)
-        for low in range(int(np.argmax(end > k[0])), laplace.size, batch):
+        for low in range(int(np.argmax(sampling.end > k[0])), laplace.size, batch):
             part = slice(low, low + batch)
-            tapered = weights * wavenumbers.taper(k, begin[part], end[part])
+            tapered = weights * sampling.taper(k, part)
             filled = strains[: len(tapered)]
             fill(filled, k, tapered, laplace[part], vp[part], vs[part], *layout)
             _accumulate(sums[:, part], filled.reshape(-1, STRAINS, LANES), bessel)
-    traces = np.empty((depths.size, distances.size, len(TERMS), clock.count), np.float32)
-    for index in range(depths.size):
-        parts = np.ascontiguousarray(_terms(sums[:, :, index]).transpose(3, 0, 1, 2))
-        traces[index] = clock.step_responses(
-            parts.view(np.complex64)[..., 0], start[index, :, None]
-        )
-    return traces
+    return sums
+
+
+def _plan(
+    medium: Medium, clock: Clock, depths: Array, distances: Array, start: Array
+) -> tuple[Clock, Sampling]:
+    """The clock to compute with, which may outlast the one asked for, and the wavenumbers."""
+    end = start + clock.count * clock.dt
+    # Errors of the integral date from the origin, and undoing the damping magnifies them from
+    # then on. Short traces far away therefore need the gentle damping of long ones.
+    count = max(clock.count, int(0.8 * end.max() / clock.dt))
+    # Surface waves that come after a trace's end would wrap around onto its weak P waves.
+    last_wave = np.hypot(depths[:, None], distances) / medium.vs[medium.water :].min()
+    working = Clock(clock.dt, count, 1.5 if (last_wave > end).any() else 1.0)
+    last_time = end.max() + LEAD * clock.dt
+    return working, choose_sampling(medium, working.laplace, depths, distances, last_time)
 
 
 def _bessel_factors(x: Array) -> Array:

@@ -62,7 +62,7 @@ def check_request(
     for depth in request.depths[[0, -1]]:
         if not 0 <= depth <= DEEPEST:
             raise GcxError(
-                f"Depth {depth:g} is outside 0 to {DEEPEST:g} km: give km below the top of the solid."
+                f"Depth {depth:g} is outside 0 to {DEEPEST:g} km: give km below the surface."
             )
     (_check_degrees if teleseismic else _check_kilometres)(request)
     return request

@@ -28,20 +28,23 @@ _PADDING = 1.4
 
 @dataclass(frozen=True)
 class Clock:
-    """``count`` samples, ``dt`` seconds apart."""
+    """``count`` samples, ``dt`` seconds apart, from an FFT ``stretch`` times the usual length."""
 
     dt: float
     count: int
+    stretch: float = 1.0
 
     @property
     def period(self) -> int:
         """Samples in the FFT."""
-        return int(fft.next_fast_len(int(_PADDING * self.count) + 2 * LEAD, real=True))
+        return int(
+            fft.next_fast_len(int(self.stretch * (_PADDING * self.count + 2 * LEAD)), real=True)
+        )
 
     @property
     def laplace(self) -> Array:
         """The complex frequencies s = σ + iω, in 1/s, from ω = 0 to Nyquist."""
-        damping = _DAMPING / (self.period * self.dt)
+        damping = _DAMPING * self.stretch / (self.period * self.dt)
         return damping + 2j * np.pi * fft.rfftfreq(self.period, self.dt)
 
     def step_responses(self, spectra: Array, start: Array) -> Array:
@@ -56,6 +59,6 @@ class Clock:
             + special.erf((_CORNER - fraction) / _ROLL_OFF)
         ) / 2
         factor = low_pass / laplace * np.exp(laplace * start[..., None])
-        damped = fft.irfft(spectra * factor, self.period)[..., : self.count]
+        damped = fft.irfft(spectra * factor.astype(spectra.dtype), self.period)[..., : self.count]
         gain = np.exp(laplace[0].real * self.dt * np.arange(self.count))
         return (damped * (gain * METRES_PER_NEWTON_METRE / self.dt)).astype(np.float32)

@@ -1,13 +1,16 @@
 """Where the wavenumber integral is sampled, and where it may stop."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy import special
 
 from gcx.core.arrays import Array
 from gcx.greens.medium import Medium
 
-# Samples over which the spacing closes towards k = 0, and how many lie in that tail.
-_KNEE, _TAIL = 3.0, 24
+# Samples over which the step changes near k = 0 and past the last pole, and how many lie below
+# the first of these knees.
+_FIRST_KNEE, _SECOND_KNEE, _TAIL = 3.0, 8.0, 24
 # The integrand is tapered between these decays of S from the source up to the receiver ...
 _DECAYS = (10.0, 15.0)
 # ... or, if sooner, between these values of k·r past the last pole. A smooth taper there only
@@ -17,47 +20,63 @@ _PHASES = (40.0, 120.0)
 _SLOWEST_WAVE = 1.5
 
 
-def spacing(speed: float, distance: float, end: float) -> float:
-    """The step in 1/km whose phantom rings of sources, 2π/step apart, stay unheard until ``end``."""
-    return 2 * np.pi / (1.1 * (distance + speed * end))
+@dataclass(frozen=True)
+class Sampling:
+    """The trapezoid rule in n for a smooth k(n), in 1/km, and its taper by frequency.
 
-
-def sample_count(step: float, limit: float) -> int:
-    """How many samples reach a wavenumber."""
-    return int(limit / step) + _TAIL + 2
-
-
-def samples(step: float, first: int, count: int) -> tuple[Array, Array]:
-    """Wavenumbers from the ``first`` on, and their weights k·dk/2π.
-
-    Even steps from k = 0 would leave an end error, a plane wave that arrives too early and
-    spoils static offsets. The trapezoid rule in n, with k ∝ log(1 + exp n), has no end.
+    Among the poles the step is ``fine``: its phantom rings of sources, 2π/step apart, stay unheard
+    until the traces end. Towards k = 0 it closes up, since an end error there is a plane wave that
+    comes too early and spoils static offsets. From sample ``knee`` on, where nothing propagates and
+    only the Bessel functions oscillate, it is ``coarse``.
     """
-    position = (np.arange(first, first + count) - _TAIL) / _KNEE
-    wavenumbers = step * _KNEE * np.logaddexp(0, position)
-    return wavenumbers, wavenumbers * step * special.expit(position) / (2 * np.pi)
+
+    fine: float
+    coarse: float
+    knee: float
+    begin: Array
+    end: Array
+
+    def count(self, limit: Array) -> Array:
+        """How many samples reach a wavenumber."""
+        beyond = self.knee + (limit - self.fine * self.knee) / self.coarse
+        return np.minimum(limit / self.fine, beyond) + _TAIL + 1
+
+    def samples(self, first: int, count: int) -> tuple[Array, Array]:
+        """Wavenumbers from the ``first`` on, and their weights k·dk/2π."""
+        n = np.arange(first, first + count) - _TAIL
+        near, far = n / _FIRST_KNEE, (n - self.knee) / _SECOND_KNEE
+        extra = self.coarse - self.fine
+        k = self.fine * _FIRST_KNEE * np.logaddexp(0, near)
+        k += extra * _SECOND_KNEE * np.logaddexp(0, far)
+        return k, k * (self.fine * special.expit(near) + extra * special.expit(far)) / (2 * np.pi)
+
+    def taper(self, k: Array, frequencies: slice) -> Array:
+        """By (frequency, k): 1 up to ``begin``, 0 from ``end``, and thrice differentiable."""
+        begin, end = self.begin[frequencies, None], self.end[frequencies, None]
+        x = np.clip((end - k) / (end - begin), 0, 1)
+        square = x * x
+        return square * square * (35 + x * (-84 + x * (70 - 20 * x)))
 
 
-def limits(medium: Medium, laplace: Array, depth: float, distance: float) -> tuple[Array, Array]:
-    """Where the taper begins and ends, by frequency, for sources at least so deep and so far."""
+def choose_sampling(
+    medium: Medium, laplace: Array, depths: Array, distances: Array, last_time: float
+) -> Sampling:
+    """A sampling for these depths and distances in km, up to a time in s after the origin."""
+    speed = medium.fastest_vp(laplace[-1].imag / (2 * np.pi)).max()
+    fine = 2 * np.pi / (1.1 * (distances.max() + speed * last_time))
+    coarse = max(2 * np.pi / (2 * distances.max() + 8 * depths.min()), fine)
     vp, vs = medium.velocities(laplace)
-    slowest = np.abs(np.where(medium.vs > 0, vs, vp))
-    body = np.abs(laplace)[:, None] / slowest
-    bottoms = np.append(medium.tops[1:], np.inf)
-    crossed = np.maximum(np.minimum(bottoms, depth) - np.maximum(medium.tops, 0), 0)
-    bounds = np.full((2, laplace.size), np.inf)
-    if distance > 0:
-        bounds = _SLOWEST_WAVE * body.max(axis=1) + np.array(_PHASES)[:, None] / distance
-    if depth > 0:
-        bounds = np.minimum(bounds, [_decayed(body, crossed, decay) for decay in _DECAYS])
-    return bounds[0], bounds[1]
-
-
-def taper(wavenumbers: Array, begin: Array, end: Array) -> Array:
-    """By (frequency, wavenumber): 1 up to ``begin``, 0 from ``end``, three times differentiable."""
-    x = np.clip((end[:, None] - wavenumbers) / (end - begin)[:, None], 0, 1)
-    square = x * x
-    return square * square * (35 + x * (-84 + x * (70 - 20 * x)))
+    body = np.abs(laplace[:, None] / np.where(medium.vs > 0, vs, vp))
+    last_pole = _SLOWEST_WAVE * body.max(axis=1)
+    knee = last_pole.max() / fine + _SECOND_KNEE * np.log(100 * coarse / fine)
+    limits = np.full((2, laplace.size), np.inf)
+    if distances.min() > 0:
+        limits = last_pole + np.array(_PHASES)[:, None] / distances.min()
+    if depths.min() > 0:
+        bottoms = np.append(medium.tops[1:], np.inf)
+        crossed = np.minimum(bottoms, depths.min()) - np.maximum(medium.tops, 0)
+        limits = np.minimum(limits, [_decayed(body, crossed, decay) for decay in _DECAYS])
+    return Sampling(fine, coarse, knee, *limits)
 
 
 def _decayed(body: Array, crossed: Array, decay: float) -> Array:

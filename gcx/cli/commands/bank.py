@@ -82,7 +82,6 @@ def build(
     typer.echo(f"{output}: {bank.geometry} bank, {format_size(bank.greens.nbytes)}")
     for name in ("depth", "distance"):
         values, units = bank[name].values, bank[name].units
-        typer.echo(f"  {name + 's':<10}{values.size}, {values[0]:g} to {values[-1]:g} {units}")
-    typer.echo(
-        f"  {'samples':<10}{bank.sizes['time']} of {dt:g} s, good to {bank.highest_frequency:.3g} Hz"
-    )
+        span = f"{values.size}, from {values[0]:g} to " if values.size > 1 else ""
+        typer.echo(f"  {name + 's':<10}{span}{values[-1]:g} {units}")
+    typer.echo(f"  samples   {bank.time.size} of {dt:g} s, good to {bank.highest_frequency:.3g} Hz")
