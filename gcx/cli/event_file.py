@@ -24,14 +24,23 @@ from gcx.waveforms.files import read_traces
 from gcx.waveforms.reading import parse_units, read_waveforms
 from gcx.waveforms.sac import event_in_headers
 
-__all__ = ["EventFile", "Section", "Texts", "load_event_file"]
-
 TABLES = (
     *("event", "data", "fetch", "greens", "source", "window", "station"),
     *("grid", "search", "confidence", "invert", "bodywave", "spectra"),
 )
 _ORIGIN_KEYS = ("time", "latitude", "longitude", "depth")
 
+
+def _time_as_text(time: Any) -> str:
+    if isinstance(time, datetime.datetime):
+        return time.isoformat()
+    if not isinstance(time, str) or ":" not in time:
+        raise ValueError(f"time {time} needs a date and a time, as in 2006-07-30T01:20:59.2Z.")
+    return str(parse_time(time))
+
+
+# A TOML date-time or text; UTC unless it says otherwise.
+Time = Annotated[str, BeforeValidator(_time_as_text)]
 # One text or a list of them.
 Texts = Annotated[list[str], BeforeValidator(lambda one: [one] if isinstance(one, str) else one)]
 
@@ -40,20 +49,11 @@ class EventSection(Section):
     """``[event]``: a file, typed values, or a file with some of its values replaced."""
 
     file: str | None = None
-    time: str | None = None
+    time: Time | None = None
     latitude: float | None = None
     longitude: float | None = None
     depth: float | None = None
     magnitude: float | None = None
-
-    @field_validator("time", mode="before")
-    @classmethod
-    def _as_text(cls, time: Any) -> str:
-        if isinstance(time, datetime.datetime):
-            return time.isoformat()
-        if not isinstance(time, str) or time.count(":") < 1:
-            raise ValueError(f"time {time} needs a date and a time, as in 2006-07-30T01:20:59.2Z.")
-        return str(parse_time(time))
 
 
 class DataSection(Section):

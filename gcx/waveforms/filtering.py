@@ -32,29 +32,26 @@ def band_pass(
     and then backwards. ``derivative`` 1 or 2 turns displacement into velocity or acceleration.
 
     Each finite stretch is filtered alone and NaN stays NaN. A stretch is taken to have rested at
-    its first value for ever, and to go on along its final trend, so neither an offset at the
-    start nor a static displacement at the end rings. The operation is linear.
+    its first value for ever, and nothing is assumed beyond its end, so neither an offset at the
+    start nor a static displacement or drift at the end rings. A zero-phase result is incomplete
+    within about one long period of the end. The operation is linear.
     """
     if derivative not in (0, 1, 2):
         raise GcxError(f"derivative {derivative} is not offered: give 0, 1 or 2.")
     low, high = _checked_band(band, dt)
-    sections, ring_down = _design(low, high, float(dt), corners)
+    sections = _design(low, high, float(dt), corners)
     given = np.asarray(traces, dtype=float)
     rows = given.reshape(int(np.prod(given.shape[:-1])), given.shape[-1])
     result = np.full(rows.shape, np.nan)
     for members, samples in finite_stretches(rows):
         part = rows[members, samples]
         part -= part[:, :1].copy()
-        length = part.shape[1]
+        part = signal.sosfilt(sections, part)
         if zerophase:
-            extra = min(ring_down, 8 * length)
-            part = signal.sosfilt(sections, _continued(part, round(1 / (high * dt)), extra))
             part = signal.sosfilt(sections, part[:, ::-1])[:, ::-1]
-        else:
-            part = signal.sosfilt(sections, part)
         for _ in range(derivative):
             part = _differentiate(part) / dt
-        result[members, samples] = part[:, :length]
+        result[members, samples] = part
     return result.reshape(given.shape)
 
 
@@ -73,25 +70,10 @@ def _checked_band(band: Sequence[float], dt: float) -> tuple[float, float]:
 
 
 @lru_cache(maxsize=64)
-def _design(low: float, high: float, dt: float, corners: int) -> tuple[Array, int]:
-    """Second-order sections, and the samples in which the slowest pole decays to 1e-3."""
+def _design(low: float, high: float, dt: float, corners: int) -> Array:
     if corners not in range(1, MOST_CORNERS + 1):
         raise GcxError(f"corners = {corners} is no filter order: give 1 to {MOST_CORNERS}.")
-    zeros, poles, gain = signal.butter(corners, (low, high), "bandpass", fs=1 / dt, output="zpk")
-    ring_down = np.log(1e-3) / np.log(np.abs(poles).max())
-    return signal.zpk2sos(zeros, poles, gain), int(ring_down) + 1
-
-
-def _continued(rows: Array, fitted: int, extra: int) -> Array:
-    """Rows with ``extra`` more samples, on the line through their last ``fitted`` ones."""
-    fitted = min(fitted, rows.shape[1])
-    if fitted < 2:
-        return rows
-    weights = np.sin(np.pi * np.arange(1, fitted + 1) / (fitted + 1))
-    level, slope = np.polynomial.polynomial.polyfit(
-        np.arange(1 - fitted, 1), rows[:, -fitted:].T, 1, w=weights
-    )
-    return np.hstack([rows, level[:, None] + slope[:, None] * np.arange(1, extra + 1)])
+    return signal.butter(corners, (low, high), "bandpass", fs=1 / dt, output="sos")
 
 
 def _differentiate(rows: Array) -> Array:

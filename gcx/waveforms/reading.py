@@ -26,8 +26,6 @@ from gcx.waveforms.units import Motion, is_counts, parse_motion
 
 DEFAULT_SPAN = (-3600.0, 3 * 3600.0)
 MOST_SAMPLES = 500_000_000
-# Drift is taken out this many times below the lowest band, where its filter still passes a little.
-_DRIFT_MARGIN = 2.0
 _NOT_USED = "not used"
 _REMEDIES = {
     "no response": "give an inventory with these channels, or their units if they are not counts.",
@@ -72,8 +70,8 @@ def read_waveforms(
     span
         The first and last time wanted; by default, from an hour before to three hours after.
     lowest_frequency
-        The bottom, in Hz, of the lowest band that will be used. Given it, more drift and
-        long-period noise can be taken out, which a filter of low order would let through.
+        The bottom, in Hz, of the lowest band that will be used. Drift and noise more than an
+        octave below it are then taken out, which a filter of low order would let through.
     include, exclude
         Names such as ``STA``, ``NET.STA`` or ``NET.STA.LOC.CHA``, with wildcards.
     picks
@@ -98,7 +96,7 @@ def read_waveforms(
     beside = picks_in_event_file(event) if isinstance(event, str | Path) else []
     arrivals = gather_picks(chosen, origin, [*beside, *given])
     metadata = Metadata(read_descriptions(inventory), origin.time)
-    request = Request(origin, metadata, motion, span, dt, clip, lowest_frequency / _DRIFT_MARGIN)
+    request = Request(origin, metadata, motion, span, dt, clip, lowest_frequency)
     sensors, dropped = _choose_sensors(chosen, request, arrivals)
     _report(sensors, dropped)
     dataset = _assemble(sensors, request)
@@ -192,8 +190,8 @@ def _assemble(sensors: Mapping[str, Sensor], request: Request) -> xr.Dataset:
         )
     if 3 * len(sensors) * (end - begin) > MOST_SAMPLES:
         raise GcxError(
-            f"{len(sensors)} stations over {last - first:.0f} s at dt = {dt:g} s are too many samples: "
-            "give a larger dt or a shorter span."
+            f"{len(sensors)} stations over {last - first:.0f} s at dt = {dt:g} s "
+            "are too many samples: give a larger dt or a shorter span."
         )
     times = dt * np.arange(begin, end + 1)
     motion = np.empty((len(sensors), 3, times.size))

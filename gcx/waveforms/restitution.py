@@ -9,8 +9,9 @@ out with a curve that starts from rest too.
 from dataclasses import replace
 
 import numpy as np
-from scipy import fft, signal
+from scipy import fft, signal, sparse
 from scipy.interpolate import BSpline
+from scipy.sparse.linalg import spsolve
 
 from gcx.core.arrays import Array
 from gcx.waveforms.resampling import FAITHFUL, REACH, SLACK, resample
@@ -25,6 +26,7 @@ FEWEST_QUIET_SAMPLES = 10
 _INTEGRATIONS = 5
 # Nepers by which the leaky integrators decay over the length of a record.
 _LEAK = 25.0
+_KNOTS_PER_PERIOD = 12
 
 
 def restitute(
@@ -55,8 +57,8 @@ def restitute(
     else:
         values = instrument * _sample(record, times)
     if lowest_frequency:
-        # A spline cannot follow a wave whose period is the distance between its knots.
-        values -= _drift(values, 1 / lowest_frequency / dt, from_rest=from_rest)
+        # An octave below, the spline takes 0.4% of the lowest frequency.
+        values -= _drift(values, 2 / lowest_frequency / dt, from_rest=from_rest)
     return Stretch(times[0], dt, values)
 
 
@@ -110,21 +112,27 @@ def _deconvolve(record: Stretch, instrument: Instrument) -> Stretch:
     return replace(record, values=values)
 
 
-def _drift(values: Array, spacing: float, *, from_rest: bool) -> Array:
-    """The nearest cubic spline with knots about ``spacing`` samples apart.
+def _drift(values: Array, period: float, *, from_rest: bool) -> Array:
+    """A smoothing spline, whose gain is 1 / (1 + (period / T)⁸) for waves of T samples.
 
-    From rest, it begins with no value, slope or curvature, so taking it out makes no edge.
+    Unlike a low-pass filter it needs nothing beyond the ends of the record. From rest, it begins
+    with no value, slope or curvature, so taking it out makes no edge.
     """
     count = values.size
     if count < FEWEST_QUIET_SAMPLES:
         return np.zeros(count)
-    pieces = max(1, round(count / max(spacing, FEWEST_QUIET_SAMPLES)))
-    knots = np.pad(np.linspace(0, count - 1, pieces + 1), 3, mode="edge")
-    samples = np.arange(count, dtype=float)
+    pieces = int(np.clip(np.ceil(_KNOTS_PER_PERIOD * count / period), 1, count // 4))
+    spacing = (count - 1) / pieces
+    knots = spacing * np.arange(-3, pieces + 4)
     # A smooth curve needs no more than a few hundred points a piece.
-    step = max(1, count // (500 * pieces))
-    basis = BSpline.design_matrix(samples[::step], knots, 3).toarray()
-    first = 3 if from_rest else 0
+    fitted = np.arange(0, count, max(1, int(spacing) // 300))
+    basis = BSpline.design_matrix(fitted, knots, 3, extrapolate=True)
+    differences = sparse.eye_array(pieces + 3, format="csr")
+    for _ in range(min(4, pieces + 2)):
+        differences = differences[1:] - differences[:-1]
+    stiffness = fitted.size / pieces * (period / spacing / (2 * np.pi)) ** 8 if pieces > 1 else 0
+    free = slice(3 if from_rest else 0, None)
+    normal = (basis.T @ basis + stiffness * differences.T @ differences).tocsc()[free, free]
     coefficients = np.zeros(pieces + 3)
-    coefficients[first:] = np.linalg.lstsq(basis[:, first:], values[::step], rcond=None)[0]
-    return BSpline(knots, coefficients, 3)(samples)
+    coefficients[free] = spsolve(normal, (basis.T @ values[fitted])[free])
+    return BSpline(knots, coefficients, 3)(np.arange(count))

@@ -1,0 +1,215 @@
+"""What ``gcx fetch`` does: from an event file or an ID to a folder of records."""
+
+import io
+import sys
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from obspy import UTCDateTime, read_events
+from pydantic import Field, field_validator
+
+from gcx.cli.event_file import EventFile, EventSection, Section, Texts, Time, load_event_file
+from gcx.cli.output import collect_warnings, to_json
+from gcx.cli.search_settings import GreensSection
+from gcx.cli.sections import validate
+from gcx.core.errors import GcxError, warn
+from gcx.core.text import read_text, write_text
+from gcx.waveforms import fetching
+from gcx.waveforms.events import Event, read_event
+from gcx.waveforms.fdsn import Service
+from gcx.waveforms.fetching import EMPTY, FAILED, FETCHED, KEPT, RESTRICTED, Outcome, Wanted
+from gcx.waveforms.files import list_some
+
+# EarthScope keeps records but is giving up its catalog of events.
+DEFAULT_SERVICE, DEFAULT_EVENT_SERVICE = "EARTHSCOPE", "USGS"
+_BARE_TABLES = {
+    "event": {"file": "event.xml"},
+    "data": {"waveforms": "waveforms/*.mseed", "inventory": "stations/*.xml"},
+}
+
+
+class FetchSection(Section):
+    """``[fetch]``."""
+
+    service: Texts = Field([DEFAULT_SERVICE], min_length=1)
+    event_service: str | None = None
+    event_id: str | None = None
+    event_time: Time | None = None
+    networks: Texts = Field(["*"], min_length=1)
+    stations: Texts = Field(["*"], min_length=1)
+    channels: Texts = Field(["BH?", "HH?"], min_length=1)
+    distances: tuple[float, float] = (0, 600)
+    span: tuple[float, float] | None = None
+    timeout: float = Field(60, gt=0)
+
+    @field_validator("networks", "stations", "channels")
+    @classmethod
+    def _as_codes(cls, texts: list[str]) -> list[str]:
+        return [code.strip().upper() for text in texts for code in text.split(",") if code.strip()]
+
+    @field_validator("distances", "span")
+    @classmethod
+    def _rising(cls, ends: tuple[float, float] | None, info: Any) -> tuple[float, float] | None:
+        lowest = 0 if info.field_name == "distances" else -float("inf")
+        if ends and not lowest <= ends[0] < ends[1]:
+            raise ValueError(f"{info.field_name} {list(ends)} is no range: give [low, high].")
+        return ends
+
+    def catalog_service(self) -> Service:
+        """A data centre that the user chose is asked for the event too."""
+        first = self.service[0]
+        usual = DEFAULT_EVENT_SERVICE if first.upper() in (DEFAULT_SERVICE, "IRIS") else first
+        return Service(self.event_service or usual, timeout=self.timeout)
+
+
+def run_fetch(
+    path: Path | None,
+    output: Path | None,
+    options: Mapping[str, Any],
+    *,
+    overwrite: bool,
+    as_json: bool,
+) -> None:
+    """Fetch what is missing, and print what the folder then holds."""
+    with collect_warnings() as warnings:
+        file = _event_file(path, output, options)
+        given = file.section("fetch", FetchSection).model_dump(exclude_none=True)
+        given |= {key: value for key, value in options.items() if value is not None}
+        settings = validate(given, FetchSection, "The options")
+        services = [Service(name, timeout=settings.timeout) for name in settings.service]
+        _require_layout(file)
+        if path and output:
+            file = _copy_to(file, output, overwrite)
+        event, folder = _event(file, settings, overwrite), file.path.parent
+        wanted = Wanted(
+            settings.networks,
+            settings.stations,
+            settings.channels,
+            settings.distances,
+            settings.span,
+        )
+        outcomes: dict[str, Outcome] = {}
+        for outcome in fetching.fetch_records(services, event, wanted, folder, overwrite=overwrite):
+            print(f"{outcome.station}: {outcome.status} {outcome.detail}".strip(), file=sys.stderr)
+            # That a second service lacks a station does not undo the failure of the first.
+            if outcome.station not in outcomes or outcome.status != EMPTY:
+                outcomes[outcome.station] = outcome
+        stations = _by_status(outcomes, folder)
+    origin = {name.removeprefix("event_"): value for name, value in event.attributes().items()}
+    document = {"folder": folder, "event": origin, **stations, "warnings": warnings}
+    following = f"gcx search {file.path} -o results" if path else f"gcx init {folder}"
+    summary = (
+        f"{event.time}, {event.latitude:.3f}°, {event.longitude:.3f}°, {event.depth:g} km\n"
+        f"{len(stations[FETCHED])} stations fetched and {len(stations[KEPT])} already in {folder}\n"
+        f"Next: {following}"
+    )
+    print(to_json(document) if as_json else summary)
+
+
+def _event_file(path: Path | None, output: Path | None, options: Mapping[str, Any]) -> EventFile:
+    if path is not None:
+        return load_event_file(path)
+    if not (options["event_id"] and output):
+        raise GcxError("There is nothing to fetch: give an event file, or both --id and -o.")
+    return EventFile(output / "event.toml", "", _BARE_TABLES)
+
+
+def _require_layout(file: EventFile) -> None:
+    """Refuse before downloading if ``[data]`` would not find what is downloaded."""
+    for key, name in (("waveforms", fetching.WAVEFORM_FILE), ("inventory", fetching.STATION_FILE)):
+        target = file.resolve(name.format("XX.STA"))
+        patterns = getattr(file.data, key) if "data" in file.tables else None
+        if not any(
+            file.resolve(one) == target.parent or Path(name.format("XX.STA")).match(one or "?")
+            for one in patterns or []
+        ):
+            raise GcxError(
+                f"{file.path}: [data] would not find what is fetched: "
+                f'set {key} = "{name.format("*")}".'
+            )
+
+
+def _copy_to(file: EventFile, output: Path, overwrite: bool) -> EventFile:
+    """The event file in another folder, with the small files beside it that it names."""
+    target = output / "event.toml"
+    if target.resolve() == file.path.resolve():
+        return file
+    models = file.section("greens", GreensSection).model or []
+    names = [models] if isinstance(models, str) else list(dict(models).values())
+    names += filter(
+        None, [file.section("event", EventSection).file, file.data.picks, file.data.weights]
+    )
+    write_text(target, file.text, overwrite=overwrite)
+    copy = replace(file, path=target)
+    for name in names:
+        source, place = file.resolve(name), copy.resolve(name)
+        if source.is_file() and source.resolve() != place.resolve():
+            if not place.resolve().is_relative_to(output.resolve()):
+                warn(f"{name} lies outside the event's folder: correct its path in {target}.")
+            elif overwrite or not place.exists():
+                fetching.write_whole(place, source.read_bytes())
+    return copy
+
+
+def _event(file: EventFile, settings: FetchSection, overwrite: bool) -> Event:
+    """The origin, after fetching the file that ``[event]`` names if it is not there yet."""
+    section = file.section("event", EventSection)
+    if section.file is None:
+        if settings.event_id or settings.event_time:
+            raise GcxError(
+                f'{file.path} has no place for a fetched event: set file = "event.xml" in [event].'
+            )
+        return file.event()
+    path, time = file.resolve(section.file), settings.event_time or section.time
+    if path.exists():
+        # Services may know an event by several IDs, so a file that lacks this one proves nothing.
+        if not settings.event_id or settings.event_id in read_text(path):
+            return file.event()
+    elif not (settings.event_id or time):
+        raise GcxError(f"{path} does not exist: give event_id or event_time in [fetch], or --id.")
+    latitude, longitude = section.latitude, section.longitude
+    place = None if latitude is None or longitude is None else (latitude, longitude)
+    content = fetching.fetch_event(
+        settings.catalog_service(),
+        event_id=settings.event_id,
+        time=time and UTCDateTime(time),
+        place=place,
+    )
+    if path.exists() and not overwrite:
+        if abs(_origin_time(content) - read_event(path).time) < fetching.SAME_ORIGIN:
+            return file.event()
+        raise GcxError(
+            f"{path} holds another event: pass --overwrite, or fetch into another folder."
+        )
+    fetching.write_whole(path, content)
+    return file.event()
+
+
+def _origin_time(quakeml: bytes) -> UTCDateTime:
+    return read_event(read_events(io.BytesIO(quakeml))).time
+
+
+def _by_status(outcomes: Mapping[str, Outcome], folder: Path) -> dict[str, list[str]]:
+    """The stations by what became of them; a failure, or a folder without any, is refused."""
+    stations = {
+        status: sorted(name for name, outcome in outcomes.items() if outcome.status == status)
+        for status in (FETCHED, KEPT, EMPTY, RESTRICTED, FAILED)
+    }
+    for status, why in ((EMPTY, "no records, or no responses"), (RESTRICTED, "restricted data")):
+        if stations[status]:
+            warn(f"{', '.join(stations[status])}: {why}.")
+    held = len(stations[FETCHED]) + len(stations[KEPT])
+    if failed := stations.pop(FAILED):
+        first = next(one for one in outcomes.values() if one.status == FAILED)
+        raise GcxError(
+            f"Could not fetch {list_some(failed)}: {first.detail}. "
+            f"{held} stations are in {folder}: run the command again for the rest."
+        )
+    if not held:
+        raise GcxError(
+            "No station has records of this event: "
+            "widen the networks, channels or distances, or name another service."
+        )
+    return stations
