@@ -51,6 +51,16 @@ class CubeAccessor:
         self._analysis()
         return self._cube.misfit.min(others, skipna=False, keep_attrs=True)
 
+    def explore(self, *, region: xr.Dataset | None = None) -> Any:
+        """An interactive view: any two axes, sliders for the rest, and the fits of a clicked node.
+
+        A notebook shows the result; elsewhere call its ``show()``. ``region``, from
+        :meth:`confidence`, is outlined in place of the default one. Needs the ``explore`` extra.
+        """
+        from gcx.plot.explorer import Explorer
+
+        return Explorer(self._cube, region)
+
     def _others(self, axes: tuple[str, ...]) -> list[str]:
         names = [str(name) for name in self._cube.misfit.dims]
         for axis in set(axes) - set(names):

@@ -20,15 +20,16 @@ def check_fit(fit: xr.Dataset) -> xr.Dataset:
 
 def solution_label(fit: xr.Dataset) -> str:
     """The plane, depth, magnitude and variance reduction of a fit."""
-    tensor = fit.tensor.values
     if all(name in fit.variables for name in _ANGLES):
-        words = [plane_label(normalise_plane(*(float(fit[name]) for name in _ANGLES)))]
+        plane = plane_label(normalise_plane(*(float(fit[name]) for name in _ANGLES)))
     else:
-        words = [plane_label(planes_from_tensor(tensor)[0])]
-    if "depth" in fit.variables:
-        words[0] += f" at {round(float(fit.depth), 2):g} km"
-    words.append(
-        f"Mw {moment_magnitude(scalar_moment(tensor)):.2f}" if tensor.any() else "no moment"
-    )
-    words.append(f"variance reduction {number(float(fit.variance_reduction), '.1f')}%")
-    return ", ".join(words)
+        plane = plane_label(planes_from_tensor(fit.tensor.values)[0])
+    depth = f" at {round(float(fit.depth), 2):g} km" if "depth" in fit.variables else ""
+    return f"{plane}{depth}, {size_and_fit(fit)}"
+
+
+def size_and_fit(fit: xr.Dataset) -> str:
+    """The magnitude and variance reduction of a fit."""
+    moment = scalar_moment(fit.tensor.values)
+    size = f"Mw {number(float(moment_magnitude(moment)), '.2f')}" if moment else "zero moment"
+    return f"{size}, variance reduction {number(float(fit.variance_reduction), '.1f')}%"

@@ -16,6 +16,7 @@ from gcx.core.completeness import checked_reading
 from gcx.core.errors import GcxError, suggest
 from gcx.gridsearch.blocks import Block, chunked, for_each_block
 from gcx.gridsearch.schemas import ORIENTATION_AXES
+from gcx.plot.style import not_a
 
 _JOINED_NODES = 250_000
 
@@ -135,6 +136,18 @@ class BestAlong:
             {"misfit": (self.name, misfits[first]), "node": ((self.name, "axis"), nodes[first])},
             _coordinates(misfit, [self.name]) | {"axis": list(misfit.dims)},
         )
+
+
+def region_within(region: xr.Dataset | None, cube: xr.Dataset) -> xr.Dataset | None:
+    """A region cut down to the part of its cube that was selected."""
+    if region is None:
+        return None
+    if "mask" not in region:
+        raise not_a("confidence region", "cube.gcx.confidence()")
+    axes = {name: cube[name].values for name in cube.misfit.dims if name in region.dims}
+    held = all(np.isin(values, region[name].values).all() for name, values in axes.items())
+    cut = {name: v for name, v in axes.items() if not np.array_equal(v, region[name].values)}
+    return region.sel(cut) if held else region
 
 
 def check_axes(misfit: xr.DataArray, *names: str) -> None:

@@ -18,7 +18,7 @@ from gcx.gridsearch.blocks import with_all_axes
 from gcx.gridsearch.schemas import ORIENTATION_AXES
 from gcx.plot import style
 from gcx.plot.cube_axes import DrawnAxis, axis_label, drawn_axis, outline, unit_of, value_label
-from gcx.plot.reductions import Plane, check_axes, reduce_cube, searched_axes
+from gcx.plot.reductions import Plane, check_axes, reduce_cube, region_within, searched_axes
 
 # Light where the fit is good, so that the outline and the star stand out there.
 COLOUR_MAP = "YlGnBu"
@@ -66,18 +66,6 @@ def misfit_slices(
     region, planes = region_within(region, cube), planes_to_show(cube.misfit, node)
     results = reduce_cube(cube.misfit, planes, region)
     return draw_slices(figure, cube, node, list(zip(planes, results, strict=True)), region)
-
-
-def region_within(region: xr.Dataset | None, cube: xr.Dataset) -> xr.Dataset | None:
-    """A region cut down to the part of its cube that was selected."""
-    if region is None:
-        return None
-    if "mask" not in region:
-        raise style.not_a("confidence region", "cube.gcx.confidence()")
-    axes = {name: cube[name].values for name in cube.misfit.dims if name in region.dims}
-    held = all(np.isin(values, region[name].values).all() for name, values in axes.items())
-    cut = {name: v for name, v in axes.items() if not np.array_equal(v, region[name].values)}
-    return region.sel(cut) if held else region
 
 
 def planes_to_show(misfit: xr.DataArray, node: Mapping[str, int]) -> list[Plane]:

@@ -14,8 +14,8 @@ from gcx.gridsearch.blocks import with_all_axes
 from gcx.gridsearch.schemas import SOURCE_TYPE_AXES
 from gcx.plot import style
 from gcx.plot.cube_axes import drawn_axis, outline
-from gcx.plot.reductions import Plane, reduce_cube
-from gcx.plot.slices import BEST, COLOUR_MAP, OUTLINE, add_colour_bar, misfit_norm, region_within
+from gcx.plot.reductions import Plane, reduce_cube, region_within
+from gcx.plot.slices import BEST, COLOUR_MAP, OUTLINE, add_colour_bar, misfit_norm
 from gcx.source.tensors import as_tensor, lune_coordinates
 
 # Longitude, latitude, and the offset of the name in points.

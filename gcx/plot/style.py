@@ -5,7 +5,7 @@ Panels are placed by hand because a layout engine draws everything twice.
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 import xarray as xr
@@ -104,6 +104,10 @@ def plane_label(plane: ArrayLike) -> str:
 def save_figure(figure: Figure, path: Path) -> None:
     """Write a PNG whole or not at all."""
     partial = path.with_name(f".{path.name}.partial")
-    # Harder compression takes longer than the drawing, and saves a tenth.
-    figure.savefig(partial, format="png", dpi=DOTS_PER_INCH, pil_kwargs={"compress_level": 2})
+    write_png(figure, partial, DOTS_PER_INCH)
     partial.replace(path)
+
+
+def write_png(figure: Figure, file: Path | BinaryIO, dots_per_inch: int) -> None:
+    """Write a PNG, lightly compressed: the default takes longer than the drawing."""
+    figure.savefig(file, format="png", dpi=dots_per_inch, pil_kwargs={"compress_level": 2})

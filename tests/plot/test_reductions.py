@@ -1,0 +1,75 @@
+from itertools import combinations
+
+import numpy as np
+import pytest
+import xarray as xr
+
+import gcx
+from gcx.gridsearch.confidence.measure import axis_measure
+from gcx.plot import reductions
+from gcx.plot.posterior_sample import PosteriorSample
+from gcx.plot.reductions import BestAlong, Plane, reduce_cube
+from tests.plot.cubes import random_cube
+
+CUBE = random_cube(model=["b", "a"], depth=[2.0, 4, 9], lune_longitude=[-10.0, 10])
+CHUNKINGS = [{}, {"model": 1, "depth": 2, "strike": 5, "dip": 2, "rake": 3}]
+
+
+@pytest.fixture(params=[1, 500], ids=["apart", "joined"])
+def joined(request, monkeypatch):
+    monkeypatch.setattr(reductions, "_JOINED_NODES", request.param)
+
+
+@pytest.mark.parametrize("chunks", CHUNKINGS)
+@pytest.mark.parametrize("attributes", [{}, {"threshold": 0.12}])
+def test_planes_equal_those_of_xarray(chunks, attributes, joined):
+    mask = CUBE.misfit <= 0.12 if attributes else CUBE.misfit > 0.97
+    region = xr.Dataset({"mask": mask}, attrs=attributes)
+    node = dict(zip(CUBE.misfit.dims, (1, 2, 0, 6, 1, 3), strict=True))
+    planes = [Plane(pair, at) for pair in combinations(node, 2) for at in (None, node)]
+    results = reduce_cube(CUBE.misfit.chunk(chunks), planes, region)
+    for plane, result in zip(planes, results, strict=True):
+        others = {name: index for name, index in node.items() if name not in plane.kept}
+        if plane.through:
+            misfit, inside = (a.isel(others, drop=True) for a in (CUBE.misfit, mask))
+        else:
+            misfit, inside = CUBE.misfit.min(list(others)), mask.any(list(others))
+        xr.testing.assert_equal(result, xr.Dataset({"misfit": misfit, "inside": inside}))
+
+
+@pytest.mark.parametrize("chunks", CHUNKINGS)
+def test_best_node_at_each_depth(chunks, joined):
+    (best,) = reduce_cube(CUBE.misfit.chunk(chunks), [BestAlong("depth")])
+    least = CUBE.misfit.min([name for name in CUBE.dims if name != "depth"])
+    np.testing.assert_array_equal(best.misfit, least)
+    np.testing.assert_array_equal(CUBE.misfit.values[tuple(best.node.values.T)], least)
+
+
+@pytest.mark.parametrize("chunks", CHUNKINGS)
+def test_posterior_sample_has_the_marginals_of_the_plain_sum(chunks):
+    misfit = CUBE.misfit
+    best = {name: int(index) for name, index in misfit.argmin(misfit.dims).items()}
+    lowest = float(misfit.min())
+
+    def likelihood(values):
+        return (1 + (values - lowest) / 0.05) ** -6.0
+
+    exact = likelihood(misfit.astype(float))
+    for name in misfit.dims:
+        exact = exact * xr.DataArray(axis_measure(name, misfit[name].values), dims=name)
+    reduction = PosteriorSample(misfit, best, lowest, likelihood)
+    (sample,) = reduce_cube(misfit.chunk(chunks), [reduction])
+    for name in misfit.dims:
+        marginal = exact.sum([other for other in misfit.dims if other != name]) / exact.sum()
+        drawn = (sample[name].values[:, None] == misfit[name].values).mean(0)
+        np.testing.assert_allclose(drawn, marginal, atol=0.006)
+        if name not in ("strike", "dip", "rake"):
+            np.testing.assert_allclose(sample[f"probability_{name}"], marginal, atol=0.001)
+
+
+@pytest.mark.parametrize("reduction", [Plane(("strike", "dip")), BestAlong("depth")])
+def test_a_node_never_computed_is_refused(reduction):
+    misfit = CUBE.misfit.copy()
+    misfit[1, 1, 1, 3, 1, 2] = np.nan
+    with pytest.raises(gcx.GcxError, match="never computed"):
+        reduce_cube(misfit, [reduction])
