@@ -40,6 +40,7 @@ time = {EVENT.time}
 latitude = {EVENT.latitude}
 longitude = {EVENT.longitude}
 depth = {EVENT.depth}  # km; or, for all four: file = "event.xml"
+synthetic = true  # remove this line for real records
 
 [data]
 waveforms = "waveforms/*.mseed"
@@ -97,7 +98,7 @@ def write_demo(folder: Path, *, overwrite: bool) -> Path:
         dt=_DT,
         length=320,
         duration=DURATION,
-        signal_to_noise=15,
+        signal_to_noise=30,
         band=_BAND,
     )
     (folder / "waveforms").mkdir(exist_ok=True)

@@ -54,6 +54,7 @@ class EventSection(Section):
     longitude: float | None = None
     depth: float | None = None
     magnitude: float | None = None
+    synthetic: bool | None = None
 
 
 class DataSection(Section):
@@ -64,6 +65,7 @@ class DataSection(Section):
     units: str = "counts"
     dt: float | None = Field(None, gt=0)
     span: tuple[float, float] | None = None
+    lowest_frequency: float | None = Field(None, ge=0)
     include: Texts | None = None
     exclude: Texts | None = None
     picks: str | None = None
@@ -124,7 +126,7 @@ class EventFile:
         if section.file:
             base = read_event(self.resolve(section.file))
         elif missing:
-            base = self._event_in_headers(missing[0] if typed else None)
+            base = self._event_in_headers(missing[0] if "event" in self.tables else None)
         try:
             return replace(base, **typed) if section.file or missing else Event(**typed)
         except GcxError as error:
@@ -143,11 +145,19 @@ class EventFile:
         dt: float | None = None,
         *,
         span: tuple[float, float] | None = None,
-        lowest_frequency: float = 0.0,
+        lowest_frequency: float | None = None,
     ) -> xr.Dataset:
-        """The records, by :func:`gcx.read_waveforms`; ``dt`` and ``span`` replace the file's."""
+        """The records, by :func:`gcx.read_waveforms`; arguments replace the file's values.
+
+        A file with windows is cleared of drift below the lowest band that it names anywhere.
+        """
         data, source = self.data, self.section("event", EventSection).file
         event = self.event()
+        if lowest_frequency is None:
+            lowest_frequency = data.lowest_frequency
+        if lowest_frequency is None:
+            bottoms = _band_bottoms(self.tables) if "window" in self.tables else []
+            lowest_frequency = max(0, min(bottoms, default=0))
         beside = picks_in_event_file(self.resolve(source)) if source else []
         return read_waveforms(
             self._patterns(data.waveforms),
@@ -174,6 +184,16 @@ class EventFile:
             self.resolve(one) if self.resolve(one).exists() else folder / _portable(one)
             for one in patterns
         ]
+
+
+def _band_bottoms(value: Any, key: str = "") -> list[float]:
+    if isinstance(value, Mapping):
+        return [low for name, item in value.items() for low in _band_bottoms(item, name)]
+    if not isinstance(value, list):
+        return []
+    if key.lower() == "band":
+        return [low for low in value[:1] if isinstance(low, int | float)]
+    return [low for item in value for low in _band_bottoms(item)]
 
 
 def _portable(path: str | Path) -> Path:

@@ -22,6 +22,7 @@ class Event:
     """Origin time (UTC), epicentre in degrees, depth in km and, if known, a magnitude.
 
     ``time`` may be given as anything ``obspy.UTCDateTime`` takes, such as ISO 8601 text.
+    ``synthetic`` makes results and figures say that the records are not real.
     """
 
     time: obspy.UTCDateTime
@@ -29,6 +30,7 @@ class Event:
     longitude: float
     depth: float
     magnitude: float | None = None
+    synthetic: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "time", _parse_time(self.time))
@@ -54,7 +56,8 @@ class Event:
         """The event as dataset attributes, which :func:`event_of` reads back."""
         numbers = {name: getattr(self, name) for name in _NUMBERS}
         known = {f"event_{name}": value for name, value in numbers.items() if value is not None}
-        return {"event_time": str(self.time), **known}
+        marked = {"event_synthetic": 1} if self.synthetic else {}
+        return {"event_time": str(self.time), **known, **marked}
 
 
 _NUMBERS = ("latitude", "longitude", "depth", "magnitude")
@@ -78,7 +81,8 @@ def event_of(dataset: xr.Dataset) -> Event:
     latitude, longitude, depth = (attributes[f"event_{name}"] for name in _NUMBERS[:3])
     magnitude = attributes.get("event_magnitude", math.nan)
     magnitude = None if math.isnan(magnitude) else magnitude
-    return Event(attributes["event_time"], latitude, longitude, depth, magnitude)
+    synthetic = bool(attributes.get("event_synthetic", 0))
+    return Event(attributes["event_time"], latitude, longitude, depth, magnitude, synthetic)
 
 
 def read_event(source: EventLike) -> Event:

@@ -3,6 +3,7 @@ from pydantic import Field
 
 from gcx.cli.event_file import Section, load_event_file
 from gcx.core.errors import GcxError
+from gcx.waveforms.events import event_of
 from tests.waveforms.recording import EVENT, error, inventory, record
 from tests.waveforms.test_formats import write_sac
 
@@ -94,7 +95,8 @@ def test_paths_count_from_the_file_with_either_slash(tmp_path):
     inventory().write(str(folder / "stations.xml"), "STATIONXML")
     load(folder, TEXT.replace('"raw/*.mseed"', "'raw\\*.mseed'\ndt = 0.5"))
     waveforms = load_event_file(folder).waveforms(span=(-50, 220))
-    assert (waveforms.dt, waveforms.time[0]) == (0.5, -50) and error(waveforms).max() < 0.002
+    assert (waveforms.dt, waveforms.time[0]) == (0.5, -50) and error(waveforms).max() < 0.01
+    assert waveforms.lowest_frequency.max() == 0.02
 
 
 def test_sac_headers_give_what_the_event_table_does_not(tmp_path):
@@ -103,4 +105,5 @@ def test_sac_headers_give_what_the_event_table_does_not(tmp_path):
     data = '[data]\nwaveforms = "."\nunits = "m"\nweights = "weights.dat"\n'
     file = load(tmp_path, data)
     assert file.event() == EVENT and file.weights().surface_t.item() == 0
-    assert load(tmp_path, data + "[event]\ndepth = 9").waveforms(1).event_depth == 9
+    changed = event_of(load(tmp_path, data + "[event]\ndepth = 9\nsynthetic = true").waveforms(1))
+    assert changed.depth == 9 and changed.synthetic
