@@ -34,7 +34,7 @@ def teleseismic_arrival(phase: str, depth: ArrayLike, degrees: ArrayLike) -> tup
 
 
 def ray_parameter_slope(phase: str, depth: ArrayLike, degrees: ArrayLike) -> Array:
-    """dp/dΔ in s/km per radian, smooth in distance, between about 28° and 94°."""
+    """dp/dΔ in s/km per radian, smooth in distance, and NaN outside 26° to 96°."""
     return _by_depth(_slope, 1, phase, depth, degrees)[0]
 
 
@@ -76,10 +76,11 @@ def _arrival(phase: str, depth: float, degrees: Array) -> tuple[Array, Array]:
 def _slope(phase: str, depth: float, degrees: Array) -> Array:
     """The slope of a line fitted to p(Δ) with Gaussian weights around each distance."""
     _, slowness = _arrival(phase, depth, _LOWER_MANTLE)
-    weights = np.exp(-0.5 * ((_LOWER_MANTLE - degrees[:, None]) / _SMOOTHING) ** 2)
+    weights = np.exp(-0.5 * ((_LOWER_MANTLE - _LOWER_MANTLE[:, None]) / _SMOOTHING) ** 2)
     weights /= weights.sum(axis=1, keepdims=True)
     offsets = np.radians(_LOWER_MANTLE - (weights @ _LOWER_MANTLE)[:, None])
-    return (weights * offsets) @ slowness / (weights * offsets**2).sum(axis=1)
+    slopes = (weights * offsets) @ slowness / (weights * offsets**2).sum(axis=1)
+    return np.interp(degrees, _LOWER_MANTLE, slopes, left=np.nan, right=np.nan)
 
 
 @lru_cache(maxsize=1024)

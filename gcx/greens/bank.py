@@ -50,7 +50,7 @@ BANK = Schema(
 )
 
 # Raised whenever a solver's numbers change, so that old chunks never mix with new ones.
-_SOLVER_VERSION = 2
+_SOLVER_VERSION = 3
 # A task's depths share a pass through the layers, and its distances the strains at each depth.
 _TASK_DEPTHS, _TASK_DISTANCES, _TASK_SAMPLES = 4, 128, 2**17
 

@@ -11,7 +11,7 @@ from gcx.core.errors import GcxError, warn
 from gcx.core.room import format_size
 from gcx.earth.travel_times import DEEPEST
 from gcx.greens.synthesis import LEAD, Clock
-from gcx.greens.teleseismic import TELESEISMIC_TERMS
+from gcx.greens.teleseismic import ATTENUATION_LEAD, TELESEISMIC_TERMS
 from gcx.greens.tensor_terms import TERMS
 
 # Degrees: past the upper mantle's triplications and short of the core's shadow.
@@ -54,10 +54,11 @@ def check_request(
     axes = parse_axis(depths, "depths"), parse_axis(distances, "distances")
     request = Request(*axes, clock, bool(teleseismic))
     _check_size(request)
-    if clock.count <= LEAD:
+    lead = LEAD * clock.dt + (ATTENUATION_LEAD if teleseismic else 0)
+    if (clock.count - 0.5) * clock.dt <= lead:
         raise GcxError(
-            f"A duration of {duration:g} s would end before the first arrival, which comes {LEAD} "
-            f"samples of {dt:g} s into each trace: give a longer duration or a smaller dt."
+            f"A duration of {duration:g} s would end before the first arrival, which comes "
+            f"{lead:g} s into each trace: give a longer duration or a smaller dt."
         )
     for depth in request.depths[[0, -1]]:
         if not 0 <= depth <= DEEPEST:

@@ -15,7 +15,7 @@ _FIRST_KNEE, _SECOND_KNEE, _TAIL = 3.0, 8.0, 24
 _DECAYS = (10.0, 15.0)
 # ... or, if sooner, between these values of k·r past the last pole. A smooth taper there only
 # blurs the source over a length far below the distance, which lets a source lie at depth 0.
-_PHASES = (40.0, 120.0)
+_PHASES = (15.0, 75.0)
 # No surface or interface wave is this many times slower than the slowest body wave.
 _SLOWEST_WAVE = 1.5
 
@@ -51,11 +51,12 @@ class Sampling:
         return k, k * (self.fine * special.expit(near) + extra * special.expit(far)) / (2 * np.pi)
 
     def taper(self, k: Array, frequencies: slice) -> Array:
-        """By (frequency, k): 1 up to ``begin``, 0 from ``end``, and thrice differentiable."""
+        """By (frequency, k): an error function, within 1e-8 of 1 at ``begin`` and 0 at ``end``."""
         begin, end = self.begin[frequencies, None], self.end[frequencies, None]
-        x = np.clip((end - k) / (end - begin), 0, 1)
-        square = x * x
-        return square * square * (35 + x * (-84 + x * (70 - 20 * x)))
+        x = (k - begin) / (end - begin)
+        taper, within = (x <= 0).astype(float), (x > 0) & (x < 1)
+        taper[within] = special.erfc(8 * x[within] - 4) / 2
+        return taper
 
 
 def choose_sampling(

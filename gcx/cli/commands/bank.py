@@ -30,7 +30,7 @@ def build(
     distances: Annotated[
         str, typer.Option(metavar="AXIS", help="Distances in km, or in degrees if teleseismic.")
     ],
-    dt: Annotated[float, typer.Option(metavar="S", help="Sample interval; periods over 3.3 dt.")],
+    dt: Annotated[float, typer.Option(metavar="S", help="Sample interval; good to 0.3/dt Hz.")],
     duration: Annotated[
         float, typer.Option(metavar="S", help="Trace length, from 20 samples before P.")
     ],
