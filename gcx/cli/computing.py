@@ -79,13 +79,13 @@ class _Progress:
         if self.first is None:
             self.first, self.began, self.shown = done, now, now
             if done:
-                print(f"Resuming: {done} of {total} chunks are already done.", file=sys.stderr)
+                print(f"Resuming: {done} of {total} tasks are already done.", file=sys.stderr)
         elif done == total:
             self.clear()
         elif now - self.shown > (0.2 if self.terminal else 30):
             self.shown = now
             left = (now - self.began) * (total - done) / max(done - self.first, 1)
-            line = f"{done} of {total} chunks, {timedelta(seconds=round(left))} left"
+            line = f"{done} of {total} tasks, {timedelta(seconds=round(left))} left"
             if self.terminal:
                 line = f"\r[{'#' * (_BAR * done // total):<{_BAR}}] {line}".ljust(self.width)
                 self.width = len(line)

@@ -2,15 +2,18 @@
 
 import asyncio
 import json
+import math
 from collections.abc import AsyncIterator, Iterable
 from typing import Any
 
+import dask.array as da
 import numpy as np
 import xarray as xr
 from dask.tokenize import tokenize
 from zarr.abc.store import OffsetByteRequest, RangeByteRequest, Store
 
 from gcx.core import chunks
+from gcx.core.arrays import Array
 from gcx.core.errors import GcxError
 from gcx.core.places import Place
 from gcx.core.record import BOOKKEEPING, MEND, ROOT, arrays_of, read_record, read_root
@@ -85,6 +88,36 @@ class CheckedStore(Store):
     list = list_prefix = list_dir  # type: ignore[assignment]
 
 
+class ChunkReader:
+    """A stored variable, for Dask to read. Raw chunks skip Zarr, whose copies double the cost."""
+
+    def __init__(self, store: CheckedStore, name: str, variable: xr.Variable) -> None:
+        array = arrays_of(store.metadata)[name]
+        self.store, self.name, self.variable = store, name, variable
+        self.shape, self.dtype, self.ndim = variable.shape, variable.dtype, variable.ndim
+        self.steps = chunks.chunk_shape(array)
+        decoded = variable.encoding.keys() & {"scale_factor", "add_offset", "missing_value"}
+        self.raw = bool(store.record) and array["data_type"] == self.dtype.name and not decoded
+
+    def __getitem__(self, key: tuple[Any, ...]) -> Array:
+        located = list(map(_within_a_chunk, key, self.shape, self.steps))
+        if not self.raw or len(key) != self.ndim or None in located:
+            return self.variable[key].values
+        content = self.store.read(chunks.chunk_key(self.name, tuple(at[0] for at in located)))
+        body = np.frombuffer(
+            content or b"", self.dtype.newbyteorder("<").str, math.prod(self.steps)
+        )
+        return body.reshape(self.steps)[(*(at[1] for at in located), ...)]
+
+
+def _within_a_chunk(part: Any, size: int, step: int) -> Any:
+    """The chunk that holds all of a slice, and the slice within it; or None."""
+    span = range(size)[part] if isinstance(part, slice) else range(0)
+    if not span or span.step < 0 or span[0] // step != span[-1] // step:
+        return None
+    return span[0] // step, slice(span[0] % step, span[-1] % step + 1, span.step)
+
+
 def replaced(address: str) -> GcxError:
     """The message for a dataset whose store was overwritten after it was opened."""
     return GcxError(f"{address} was replaced after this dataset was opened: open it again.")
@@ -109,10 +142,15 @@ def open_zarr(place: Place) -> xr.Dataset:
         raise GcxError(f"{place.address} is damaged ({error!s:.80}): {MEND}") from error
 
     def defer(variable: xr.Variable, name: str) -> xr.Variable:
-        token = f"open-{name}-{tokenize(store)}"
-        return variable.chunk(variable.encoding["preferred_chunks"], name=token)
+        reader, token = ChunkReader(store, name, variable), f"open-{name}-{tokenize(store)}"
+        meta = np.empty((0,) * variable.ndim, variable.dtype)
+        return variable.copy(
+            data=da.from_array(reader, reader.steps, token, meta=meta, fancy=False)
+        )
 
-    return tidy(dataset, place.address, store.record.lazy if store.record else [], defer)
+    # Without a record, what may have holes stays lazy, so that its store can be found and listed.
+    large = [str(name) for name, variable in dataset.variables.items() if variable.ndim > 2]
+    return tidy(dataset, place.address, store.record.lazy if store.record else large, defer)
 
 
 def tidy(dataset: xr.Dataset, address: str, lazy: Iterable[str], defer: Any) -> xr.Dataset:

@@ -6,7 +6,7 @@ from typing import Any
 import xarray as xr
 from zarr.storage import FsspecStore, LocalStore, ZipStore
 
-from gcx.core.opening import CheckedStore
+from gcx.core.opening import CheckedStore, ChunkReader
 from gcx.core.places import locate
 
 
@@ -18,8 +18,8 @@ def stores_read(dataset: xr.Dataset) -> dict[str, CheckedStore | None]:
     found: dict[str, CheckedStore | None] = {}
     for reader in _readers(dataset):
         store = reader.get_array().store if type(reader).__name__ == "ZarrArrayWrapper" else None
-        if isinstance(store, CheckedStore):
-            found.setdefault(store.place.address, store)
+        if isinstance(reader, ChunkReader):
+            found.setdefault(reader.store.place.address, reader.store)
         elif isinstance(store, LocalStore):
             found[locate(store.root)] = None
         elif isinstance(store, ZipStore):

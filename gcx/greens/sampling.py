@@ -30,6 +30,8 @@ from gcx.waveforms.filtering import band_pass
 # The estimated relative error, near the top of the band, above which a bank is too coarse.
 # The true error can be three times the estimate.
 TOO_COARSE = 0.03
+# Waves that the nodes alias look smooth, and the estimate falls short by about this factor.
+_ALIASED = 5
 # Uneven nodes can give weights that magnify errors; fewer nodes are then used.
 _LARGEST_GAIN = 2.0
 # km. Other programs' Green's functions are made for station distances rounded to whole km.
@@ -98,6 +100,8 @@ def sample_bank(
         greens[:, number] = np.tensordot(stencil.weights().astype(np.float32), aligned, 1)
         if highest_frequency:
             errors[number] = _estimate_error(aligned, stencil, _interval(near), highest_frequency)
+            if _aliases_water_waves(near, np.ptp(stencil.offsets[:2]), highest_frequency):
+                errors[number] *= _ALIASED
     sampled["greens"] = (("depth", "station", "term", "time"), greens, bank.greens.attrs)
     _warn_if_coarse(bank, errors, stencils, names, highest_frequency)
     return sampled
@@ -198,6 +202,14 @@ def _estimate_error(aligned: Array, stencil: _Stencil, dt: float, highest: float
         # Traces a phase θ apart differ by θ, and their chord misses the arc by w₀·w₁·θ²/2.
         return float(np.max(weights.prod() / 2 * (size(np.array([1, -1])) / signal) ** 2))
     return float(np.max(size(weights - stencil.weights(count - 1)) / signal))
+
+
+def _aliases_water_waves(bank: xr.Dataset, gap: float, highest: float) -> bool:
+    """Whether the ocean's slow waves slip over half a cycle from one aligned node to the next."""
+    if _is_teleseismic(bank) or "vs" not in bank.variables or bank.vs.values[0] > 0:
+        return False
+    vs = bank.vs.values
+    return gap * highest * (1 / bank.vp.values[0] - 1 / vs[vs > 0][0]) > 0.5
 
 
 def _warn_if_coarse(

@@ -1,3 +1,4 @@
+import itertools
 import json
 import shutil
 import zipfile
@@ -222,6 +223,16 @@ def test_no_stored_chunk_is_shared_by_two_blocks(tmp_path, blocks, preferred, st
     saved = save(work, tmp_path / "a.zarr")
     assert_right(saved)
     assert saved.misfit.data.chunksize[0] == stored
+
+
+def test_any_selection_reads_the_same_as_through_zarr(tmp_path):
+    saved = save(varied(), tmp_path / "a.zarr").misfit
+    plain = xr.open_zarr(tmp_path / "a.zarr").misfit
+    parts = [slice(None), slice(1, 6, 2), slice(None, None, -1), slice(3, 3), 6, [4, 0]]
+    for depth, rake in itertools.product(parts, [slice(None), 2]):
+        found = saved[1:, depth, rake].values
+        np.testing.assert_array_equal(found, plain[1:, depth, rake])
+        assert found.flags.writeable
 
 
 def test_a_store_that_xarray_or_zip_wrote_opens(tmp_path):

@@ -60,8 +60,7 @@ def test_mttimes_files_match_the_solver(cases):
     # The filter that MTtime's example applies.
     expected = bandpass(on_clock_of(bank, own.compute()), 0.02, 0.05, 1, 3, zerophase=True)
     errors = relative_errors(bank.greens.values[..., :150], expected[..., :150])
-    print(np.median(errors), errors.max())
-    assert np.median(errors) < 0.02 and errors.max() < 0.1
+    assert np.median(errors) < 0.01 and errors.max() < 0.05
 
 
 def test_fks_files_match_the_solver(cases, run_gcx, tmp_path):
@@ -76,9 +75,14 @@ def test_fks_files_match_the_solver(cases, run_gcx, tmp_path):
     # Later on, FK's wavenumber step lets its image sources in.
     early = bank.isel(time=slice(200))
     both = [early.greens.values, on_clock_of(early, own.compute())]
-    errors = relative_errors(*band_pass(both, 0.1, (0.2, 2)))
-    print(np.median(errors), errors.max())
-    assert np.median(errors) < 0.03 and errors.max() < 0.1
+    found, expected = band_pass(both, 0.1, (0.2, 2))
+    errors, gains = (
+        relative_errors(found, expected),
+        np.vecdot(found, expected) / np.vecdot(expected, expected),
+    )
+    # The files have noise of some percent even before P. A fifth of a sample's delay gives 17%.
+    assert np.median(errors) < 0.08 and errors.max() < 0.2
+    assert np.median(gains) == pytest.approx(1, abs=0.01)
 
 
 def test_cps_names_and_headers(tmp_path, own, model):

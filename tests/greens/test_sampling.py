@@ -80,6 +80,14 @@ def test_a_warning_comes_with_every_large_error(exact, nodes):
     assert 0.1 < interpolation_errors(sampled, exact, 0.25).max() < 2
 
 
+def test_aliased_ocean_waves_are_warned_of():
+    model = gcx.read_model("goff1987-oceanic")
+    exact = gcx.build_bank(model, depths=3, distances="70:100:5", dt=1, duration=128).compute()
+    with pytest.warns(gcx.GcxWarning, match="too coarse"):
+        sampled = sample(exact.sel(distance=[70, 80, 90, 100]), [85], highest_frequency=0.2)
+    assert interpolation_errors(sampled, exact, 0.2).max() > 0.05
+
+
 def test_a_bank_without_its_model_still_aligns(bank, exact):
     sampled = sample(bank.drop_dims("layer"), BETWEEN)
     assert interpolation_errors(sampled, exact, 0.1).max() < 0.05
@@ -108,7 +116,7 @@ def test_teleseismic_banks_carry_their_rays():
     assert interpolation_errors(sampled, exact, 0.2).max() < 0.02
     for name, tolerance in {"ray_parameter": 2e-4, "takeoff": 0.1, "travel_time": 0.02}.items():
         np.testing.assert_allclose(sampled[name], exact[name].sel(distance=[53.2]), atol=tolerance)
-    with pytest.raises(gcx.GcxError, match="S60 at 60° .* 50 to 56°"):
+    with pytest.raises(gcx.GcxError, match=r"S60 at 60° .* 50 to 56°"):
         sample(exact, [60])
 
 
