@@ -43,7 +43,8 @@ def pick_columns(locations: xr.Dataset) -> dict[str, Any]:
 
 def records(locations: xr.Dataset) -> list[dict[str, Any]]:
     """A dictionary an event, with a list of its ``picks``; times are ISO 8601 text."""
-    events = {row["event_id"]: row | {"picks": []} for row in _rows(event_columns(locations))}
+    level, rows = locations.attrs["level"], _rows(event_columns(locations))
+    events: dict[str, Any] = {row["event_id"]: row | {"level": level, "picks": []} for row in rows}
     for pick in _rows(pick_columns(locations)):
         events[pick.pop("event_id")]["picks"].append(pick)
     return list(events.values())

@@ -25,7 +25,7 @@ def join_picks(picks: xr.Dataset, stations: xr.Dataset, sea_depth: float) -> pd.
     STATIONS.check(stations)
     codes, names = pd.factorize(table.station)
     found = find_stations(names, stations.station.values)
-    _warn_unlisted(list(names[found < 0]), stations, every=(found < 0).all())
+    _warn_unlisted(list(names[found < 0]), stations, every=found.max() < 0)
     table["site"] = found[codes]
     table["listed"] = table.site >= 0
     for name in STATIONS.variables:
@@ -45,14 +45,14 @@ def join_picks(picks: xr.Dataset, stations: xr.Dataset, sea_depth: float) -> pd.
 
 def split_readings(table: pd.DataFrame, events: Sequence[Array]) -> list[Readings]:
     """The picks at listed stations, for each event's rows of the table."""
-    parts = table.latitude, table.longitude, table.elevation, table.phase == "S", table.seconds
-    columns = [part.to_numpy() for part in (*parts, table.weight)]
+    columns = {n: table[n].to_numpy() for n in ("latitude", "longitude", "elevation", "weight")}
+    columns |= {"is_s": (table.phase == "S").to_numpy(), "time": table.seconds.to_numpy()}
     listed, apart = table.listed.to_numpy(), table.apart.to_numpy()
     conflict = "its stations have several picks of one phase: give each earthquake an event_id."
     return [
         Readings(
-            *(column[rows[listed[rows]]] for column in columns),
-            conflict * int(apart[rows].sum() >= max(3, rows.size / 4)),
+            **{name: column[rows[listed[rows]]] for name, column in columns.items()},
+            conflict=conflict * int(apart[rows].sum() >= max(3, rows.size / 4)),
         )
         for rows in events
     ]

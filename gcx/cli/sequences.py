@@ -83,7 +83,7 @@ def summary(result: xr.Dataset, zone: xr.Dataset | None) -> str:
     if zone is not None:
         depths = ", {zone[top]:.1f} to {zone[bottom]:.1f} km deep" * bool(np.isfinite(zone.top))
         lines.append(
-            "Zone: trend {zone[trend]:.0f}° ± {zone[trend_error]:.0f}°; 90% of {zone[n]} events "
+            "Zone: trend {zone[trend]:.0f}° ± {zone[trend_error]:.1f}°; 90% of {zone[n]} events "
             "span {zone[length]:.1f} km along it and {zone[width]:.1f} km across" + depths
         )
     return "\n".join(lines).format(**values)

@@ -5,7 +5,6 @@ import re
 import warnings
 from collections import Counter
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -105,8 +104,8 @@ def _from_table(table: Table) -> pd.DataFrame:
     if (unnamed := events == "").any():
         raise table.error(int(unnamed.argmax()), "event_id", "is empty: name every pick's event.")
     uncertainty = table.columns.get("uncertainty", np.nan)
-    values = (events, full_names(table), table["phase"], table["time"])
-    values += (weight * table["weight_code"], uncertainty, table["polarity"])
+    values: list[Any] = [events, full_names(table), table["phase"], table["time"]]
+    values += [weight * table["weight_code"], uncertainty, table["polarity"]]
     return pd.DataFrame(dict(zip(_NAMES, values, strict=True)))
 
 
@@ -137,7 +136,7 @@ def _from_bulletin(text: str, path: PathLike) -> pd.DataFrame | None:
     for name, event in zip(_event_names(catalog), catalog, strict=True):
         found = [(name, *pick) for pick in _event_picks(event)]
         if not found and len(catalog) > 1:
-            warn(f"{Path(path).name}: event {name} has no picks, and is left out.")
+            warn(f"{path}: event {name} has no picks, and is left out.")
         rows += found
     return pd.DataFrame(rows, columns=_NAMES)
 

@@ -37,16 +37,16 @@ def is_station_file(text: str) -> bool:
 def split_station_file(text: str, source: str) -> tuple[list[Line], list[Line], Line | None]:
     """The station lines, the model's lines and the control line."""
     blocks: list[list[Line]] = [[]]
-    for number, line in enumerate(text.split("\n"), start=1):
-        if not line.strip():
+    for number, row in enumerate(text.split("\n"), start=1):
+        if not row.strip():
             blocks.append([])
-        elif not line.upper().startswith("RESET"):
-            blocks[-1].append(Line(f"{source}, line {number}", line.ljust(80)))
+        elif not row.upper().startswith("RESET"):
+            blocks[-1].append(Line(f"{source}, line {number}", row.ljust(80)))
     blocks = [block for block in blocks if block]
     listed = [n for n, lines in enumerate(blocks) if any(_HEMISPHERES.match(x.text) for x in lines)]
     stations = [line for block in blocks[listed[0] : listed[-1] + 1] for line in block]
     for line in stations:
         if not _STATION.match(line.text):
             raise GcxError(f"{line.place} is not a station: keep to the columns of STATION0.HYP.")
-    model, control, *_ = *blocks[listed[-1] + 1 :], [], []
+    model, control = [*blocks[listed[-1] + 1 :], [], []][:2]
     return stations, model, control[0] if control else None

@@ -35,8 +35,9 @@ def assemble_model(
 ) -> xr.Dataset:
     """A checked model; what is not given is NaN. ``places`` name the layers in messages."""
     try:
-        given = [np.nan if values.get(name) is None else values[name] for name in MODEL.variables]
-        table = np.array(np.broadcast_arrays(*map(np.atleast_1d, given)), float)  # type: ignore[arg-type]
+        # None becomes NaN.
+        given = [np.array(values.get(name), float, ndmin=1) for name in MODEL.variables]
+        table = np.array(np.broadcast_arrays(*given))
     except (TypeError, ValueError):
         table = np.empty(0)
     if table.ndim != 2 or table.size == 0:

@@ -120,7 +120,7 @@ def _zone_map(members: xr.Dataset, zone: xr.Dataset, ax: Axes) -> None:
     keys += ax.plot(*outline, color=BLUE, zorder=3, label=f"central {zone.attrs['fraction']:.0%}")
     ax.legend(handles=keys, fontsize=8)
     ax.set_title(
-        f"Trend N{trend:.0f}°E ± {zone.trend_error:.0f}°, "
+        f"Trend N{trend:.0f}°E ± {zone.trend_error:.1f}°, "
         f"{zone.length:.1f} by {zone.width:.1f} km\n"
         f"{int(zone.n)} of {zone.sizes['event']} events",
         size=10,

@@ -53,7 +53,8 @@ def first_stable_bin(counts: Array, width: float) -> int | None:
     if counts.size < span:
         return None
     b, error = likelihood_b(counts, width)
-    ahead = np.lib.stride_tricks.sliding_window_view(b, span).mean(axis=1)
+    sums = np.r_[0, np.cumsum(b)]
+    ahead = (sums[span:] - sums[:-span]) / span
     tested = slice(ahead.size)
     stable = np.abs(ahead - b[tested]) < error[tested]
     stable &= cumulative(counts)[tested] >= FEWEST_FOR_STABILITY

@@ -146,7 +146,14 @@ def _histogram(magnitudes: Array, width: float | None) -> _Histogram:
     if step > FINEST_STEP and abs(width / step - max(1, round(width / step))) > 1e-6:
         warn(f"Magnitudes come in steps of {step:g}, and other bins bias b: use bins of {step:g}.")
     index = bin_index(magnitudes, width)
-    return _Histogram(np.bincount(index - index.min()), int(index.min()), width)
+    counts = np.bincount(index - index.min())
+    unfilled = magnitudes.min() - step / 2 - (index.min() - 0.5) * width
+    if unfilled > max(0.02, width / 4) and counts[0] > max(FEWEST, counts.max() / 4):
+        warn(
+            f"The catalog is cut at {magnitudes.min():.2f}, in the middle of its first bin, so b "
+            "is too low with that bin as Mc: take finer bins."
+        )
+    return _Histogram(counts, int(index.min()), width)
 
 
 def _choose_start(

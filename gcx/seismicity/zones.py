@@ -69,7 +69,7 @@ def aftershock_zone(catalog: xr.Dataset, *, fraction: float = 0.9) -> xr.Dataset
     if not 0 < fraction <= 1:
         raise GcxError(f"The fraction is {fraction:g}: give more than 0 and at most 1.")
     places = require(catalog, ("latitude", "longitude"), "aftershock zone")
-    member = np.isfinite(places).all(axis=0)
+    member = np.isfinite(places[0] + places[1])
     if (count := np.unique(places[:, member], axis=1).shape[1]) < FEWEST:
         raise GcxError(
             f"{count} distinct epicentres outline no zone: at least {FEWEST} are needed."

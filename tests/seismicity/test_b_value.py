@@ -108,6 +108,7 @@ def test_no_number_comes_from_bad_input(values, options, message):
 @pytest.mark.parametrize(
     ("values", "options", "message"),
     [
+        (magnitudes(500, start=2), {"mc": 2, "bin_width": 0.1}, "middle of its first bin"),
         (magnitudes(30), {"mc": 2}, "b is rough"),
         (incomplete(), {"mc": 1}, "hardly complete"),
         (magnitudes(500).round(1), {"mc": 2, "bin_width": 0.01}, "steps of 0.1"),
