@@ -113,8 +113,8 @@ def _lacks_seconds(cells: list[str]) -> Array:
     return np.array([not re.search(r":\d\d?:\d|[T_ ]\d{6}", cell) for cell in cells])
 
 
-def _from_bulletin(text: str, path: PathLike) -> pd.DataFrame | None:
-    """The picks of a file that ObsPy knows, or else None."""
+def read_bulletin(text: str, path: PathLike) -> Any:
+    """The ObsPy catalog in a file's text, or None if it is in no format that ObsPy knows."""
     import obspy
 
     # Bytes rather than the path, which ObsPy would take as a pattern or a URL.
@@ -125,15 +125,20 @@ def _from_bulletin(text: str, path: PathLike) -> pd.DataFrame | None:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # Of amplitudes, channel codes and the like.
-            catalog = obspy.read_events(io.BytesIO(content))
+            return obspy.read_events(io.BytesIO(content))
     except Exception as error:  # Each of ObsPy's readers fails in its own way.
         if "Unknown format" in str(error) or not content_lines(text):
             return None
         raise GcxError(
             f"ObsPy cannot read the bulletin {path}: mend or export it again."
         ) from error
+
+
+def _from_bulletin(text: str, path: PathLike) -> pd.DataFrame | None:
+    if (catalog := read_bulletin(text, path)) is None:
+        return None
     rows = []
-    for name, event in zip(_event_names(catalog), catalog, strict=True):
+    for name, event in zip(event_names(catalog), catalog, strict=True):
         found = [(name, *pick) for pick in _event_picks(event)]
         if not found and len(catalog) > 1:
             warn(f"{path}: event {name} has no picks, and is left out.")
@@ -141,7 +146,7 @@ def _from_bulletin(text: str, path: PathLike) -> pd.DataFrame | None:
     return pd.DataFrame(rows, columns=_NAMES)
 
 
-def _event_names(catalog: Any) -> list[str]:
+def event_names(catalog: Any) -> list[str]:
     """Nordic's own ID, or the end of the public one; distinct, and the same at every reading."""
     names, seen = [], Counter[str]()
     for number, event in enumerate(catalog, start=1):
@@ -151,6 +156,9 @@ def _event_names(catalog: Any) -> list[str]:
         seen[name] += 1
         names.append(name if seen[name] == 1 else f"{name}-{seen[name]}")
     return names
+
+
+_event_names = event_names
 
 
 def _extra(item: Any, key: str) -> str:
