@@ -136,14 +136,12 @@ def _copy_to(file: EventFile, output: Path, overwrite: bool) -> EventFile:
     target = output / "event.toml"
     if target.resolve() == file.path.resolve():
         return file
-    models = file.section("greens", GreensSection).model or []
-    names = [models] if isinstance(models, str) else list(dict(models).values())
-    names += filter(
-        None, [file.section("event", EventSection).file, file.data.picks, file.data.weights]
-    )
+    models = file.section("greens", GreensSection).model
+    names = [*models.values()] if isinstance(models, dict) else [models]
+    others = file.section("event", EventSection).file, file.data.picks, file.data.weights
     write_text(target, file.text, overwrite=overwrite)
     copy = replace(file, path=target)
-    for name in names:
+    for name in filter(None, (*names, *others)):
         source, place = file.resolve(name), copy.resolve(name)
         if source.is_file() and source.resolve() != place.resolve():
             if not place.resolve().is_relative_to(output.resolve()):

@@ -2,10 +2,11 @@
 
 import io
 import math
+import re
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import obspy
 import xarray as xr
@@ -15,6 +16,10 @@ from gcx.core.text import read_text
 
 DEEPEST = 800.0
 HIGHEST = -10.0
+# Most of a QuakeML file, and most of the time it takes to parse, has no bearing on its origin.
+_READINGS = re.compile(
+    rb"<(pick|arrival|amplitude|stationMagnitude(?:Contribution)?)\b[^>]*(?<!/)>.*?</\1>", re.DOTALL
+)
 
 
 @dataclass(frozen=True)
@@ -61,7 +66,7 @@ class Event:
 
 
 _NUMBERS = ("latitude", "longitude", "depth", "magnitude")
-EventLike = Event | obspy.core.event.Event | obspy.Catalog | str | Path
+EventLike: TypeAlias = Event | obspy.core.event.Event | obspy.Catalog | str | Path
 
 
 def _parse_time(time: Any) -> obspy.UTCDateTime:
@@ -104,7 +109,9 @@ def read_event(source: EventLike) -> Event:
     magnitude = found.preferred_magnitude() or next(iter(found.magnitudes), None)
     size = None if magnitude is None else magnitude.mag
     try:
-        return Event(origin.time, origin.latitude, origin.longitude, origin.depth / 1000, size)
+        return Event(
+            origin.time, origin.latitude, origin.longitude, round(origin.depth / 1000, 6), size
+        )
     except GcxError as error:
         raise GcxError(f"{name}: {error}") from None
 
@@ -135,7 +142,7 @@ def _read_catalog(path: Path) -> obspy.Catalog:
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")
-                return obspy.read_events(io.BytesIO(load()))
+                return obspy.read_events(io.BytesIO(_READINGS.sub(b"", load())))
         except OSError:
             raise
         except Exception:  # ObsPy's readers raise every kind, the bare Exception too.

@@ -4,7 +4,7 @@ import glob
 import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import obspy
 
@@ -15,7 +15,7 @@ from gcx.waveforms.metadata import Description
 from gcx.waveforms.names import Code, plain_location
 from gcx.waveforms.pole_zero import is_pole_zero, read_pole_zero
 
-InventoryLike = Paths | obspy.Inventory | Sequence[obspy.Inventory]
+InventoryLike: TypeAlias = Paths | obspy.Inventory | Sequence[obspy.Inventory]
 
 
 def read_descriptions(source: InventoryLike | None) -> list[Description]:

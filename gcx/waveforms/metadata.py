@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import obspy
 from obspy.core.inventory import Response
@@ -65,7 +66,9 @@ class Metadata:
         stations = [one for one in self._at_site(code) if not one.code.channel]
         sources = [*current, *(one for one in stations if one.covers(self.time)), header]
         known = {name: [getattr(source, name) for source in sources] for name in _FACTS}
-        facts = {name: next((v for v in known[name] if v is not None), None) for name in _FACTS}
+        facts: dict[str, Any] = {
+            name: next((v for v in known[name] if v is not None), None) for name in _FACTS
+        }
         return replace(header, **facts)
 
     def explain_absence(self, code: Code) -> str:

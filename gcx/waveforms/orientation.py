@@ -47,7 +47,7 @@ def direction(channel: Description, azimuth: float, back_azimuth: float) -> Arra
 
 def plan_rotations(directions: Mapping[Code, Array]) -> tuple[list[Rotation], dict[Code, str]]:
     """The groups of one sensor's channels that give components, and why the rest give none."""
-    rotations = []
+    rotations: list[Rotation] = []
     left = dict(directions)
 
     def take(codes: list[Code], components: list[int]) -> None:

@@ -139,7 +139,8 @@ def _choose_sensors(
     sites: dict[str, dict[str, dict[Code, list[obspy.Trace]]]] = {}
     for code, pieces in traces.items():
         sites.setdefault(code.site, {}).setdefault(code.sensor, {})[code] = pieces
-    sensors, dropped = {}, {}
+    sensors: dict[str, Sensor] = {}
+    dropped: dict[str, str] = {}
     for site, groups in sorted(sites.items()):
         examined = [examine(group, request, arrivals[site][0]) for group in groups.values()]
         usable = [sensor for sensor in examined if sensor.rotations]

@@ -16,7 +16,7 @@ from tests.waveforms.recording import BROADBAND, EVENT, PLACE, ZNE, error, inven
 
 POLES = "\n".join(f"{pole.real} {pole.imag}" for pole in BROADBAND[1])
 POLE_ZERO = f"ZEROS 3\nPOLES 2\n{POLES}\nCONSTANT {BROADBAND[2]}\n"
-TABLE = f"Station;Latitude;Longitude\nONE;{PLACE[0]};{PLACE[1]}\n".replace(".", ",")
+TABLE = f"Station;Latitude;Longitude;Elevation\nONE;{PLACE[0]};{PLACE[1]};250\n".replace(".", ",")
 
 
 def resp_text(channel):
