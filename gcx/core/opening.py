@@ -94,7 +94,8 @@ class ChunkReader:
     def __init__(self, store: CheckedStore, name: str, variable: xr.Variable) -> None:
         array = arrays_of(store.metadata)[name]
         self.store, self.name, self.variable = store, name, variable
-        self.shape, self.dtype, self.ndim = variable.shape, variable.dtype, variable.ndim
+        self.shape, self.ndim = variable.shape, variable.ndim
+        self.dtype = np.dtype(variable.dtype.str)  # Native order, if Zarr's "little" is that.
         self.steps = chunks.chunk_shape(array)
         decoded = variable.encoding.keys() & {"scale_factor", "add_offset", "missing_value"}
         self.raw = bool(store.record) and array["data_type"] == self.dtype.name and not decoded
@@ -143,7 +144,7 @@ def open_zarr(place: Place) -> xr.Dataset:
 
     def defer(variable: xr.Variable, name: str) -> xr.Variable:
         reader, token = ChunkReader(store, name, variable), f"open-{name}-{tokenize(store)}"
-        meta = np.empty((0,) * variable.ndim, variable.dtype)
+        meta = np.empty((0,) * variable.ndim, reader.dtype)
         return variable.copy(
             data=da.from_array(reader, reader.steps, token, meta=meta, fancy=False)
         )

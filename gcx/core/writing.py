@@ -3,6 +3,7 @@
 import itertools
 import json
 import uuid
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -116,7 +117,8 @@ def _compute(blueprint: Blueprint, place: Place, good: dict[str, int]) -> dict[s
     if not tasks:
         return {}
     if client := active_client():
-        client.run(_require_own, place, blueprint.fingerprint)
+        with suppress(OSError):  # A worker that has just gone is no reason to stop.
+            client.run(_require_own, place, blueprint.fingerprint)
     graph = HighLevelGraph.from_collections(label, tasks, dependencies=list(lazy.values()))
     written = run(graph, list(tasks), already=len(jobs) - len(tasks))
     return {key: checksum for checksums in written for key, checksum in checksums.items()}
