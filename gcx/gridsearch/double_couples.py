@@ -8,8 +8,8 @@ in the last bits of the compared number, and picks a row (AA, AB, BA, BB) of syn
 A is in turn cos(dip)·A₀ + sin(dip)·A₁, and B is cos(2·dip)·B₀ + sin(2·dip)·B₁, so the six tensor
 elements are met only once for each strike.
 
-All is float64. The misfit jumps where the best lag changes, and float32 would put about one node
-in a hundred on the wrong side of a jump.
+All is float64. The misfit jumps where the best lag changes, and float32, less the lag's bits, is
+too coarse to keep every node on the right side of a jump.
 """
 
 import numba

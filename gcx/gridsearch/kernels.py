@@ -6,6 +6,7 @@ from numba.extending import register_jitable
 from numpy.typing import ArrayLike
 
 from gcx.core.arrays import Array
+from gcx.core.errors import GcxError
 from gcx.gridsearch.correlations import FIRST, SECOND, Correlations
 from gcx.gridsearch.double_couples import search_double_couples
 from gcx.gridsearch.moments import least_norms, least_squares
@@ -33,8 +34,6 @@ _BATCH = 8192
 _ROBUST_BATCH = 128
 # With fewer rakes, most lanes of the double-couple kernel would be empty.
 _FEWEST_RAKES = 6
-# Any tensor is a series in rake up to the second harmonic, so five rakes give all the others.
-_KNOWN_RAKES = 72.0 * np.arange(5)
 
 
 def station_terms(correlations: Correlations, tensors: ArrayLike) -> tuple[Array, Array]:
@@ -46,7 +45,8 @@ def station_terms(correlations: Correlations, tensors: ArrayLike) -> tuple[Array
     tensors = np.asarray(tensors, float)
     flat = np.array(tensors.reshape(-1, 6), order="C")
     if not np.isfinite(flat).all():
-        raise ValueError("Tensors must be finite.")
+        # The kernel checks no bounds, and NaN would pick a row that is not there.
+        raise GcxError("A tensor has an element that is not a number: give six finite ones.")
     cross, energy = _terms(correlations, flat)
     shape = (*tensors.shape[:-1], correlations.stations.size)
     return cross.reshape(shape), energy.reshape(shape)
@@ -85,23 +85,43 @@ def search_orientations(
         correlations = correlations.pooled()
     if lune_longitude == lune_latitude == 0 and rake.size >= _FEWEST_RAKES:
         return search_double_couples(correlations, strike, dip, rake, norm == "l1")
+    return _search_tensors(correlations, strike, dip, rake, (lune_longitude, lune_latitude), norm)
+
+
+def _search_tensors(
+    correlations: Correlations,
+    strike: Array,
+    dip: Array,
+    rake: Array,
+    lune: tuple[float, float],
+    norm: str,
+) -> tuple[Array, Array]:
     misfit = np.empty((strike.size * dip.size, rake.size), np.float32)
     moment = np.empty_like(misfit)
-    offsets = np.radians(rake[:, None] - _KNOWN_RAKES)
-    weights = (1 + 2 * np.cos(offsets) + 2 * np.cos(2 * offsets)) / 5
+    known_rakes, weights = _rake_series(rake)
     strikes, dips = np.repeat(strike, dip.size)[:, None], np.tile(dip, strike.size)[:, None]
     count = max(_BATCH // rake.size, 1)
     for start in range(0, len(misfit), count):
         rows = slice(start, start + count)
-        known = tensor_from_plane(
-            strikes[rows], dips[rows], _KNOWN_RAKES, 1.0, lune_longitude, lune_latitude
-        )
+        known = tensor_from_plane(strikes[rows], dips[rows], known_rakes, 1.0, *lune)
         terms = _terms(correlations, _along_rake(np.ascontiguousarray(known), weights))
         values, scaled = fit_moment(*terms, correlations.data_energy, norm)
         misfit[rows] = values.reshape(-1, rake.size)
         moment[rows] = scaled.reshape(-1, rake.size) * correlations.moment_unit
     shape = (strike.size, dip.size, rake.size)
     return misfit.reshape(shape), moment.reshape(shape)
+
+
+def _rake_series(rake: Array) -> tuple[Array, Array]:
+    """A few rakes, and the weights by which their tensors give those of all the others.
+
+    Any tensor is a series in rake up to the second harmonic, so five are enough.
+    """
+    if rake.size <= 5:
+        return rake, np.eye(rake.size)
+    known = 72.0 * np.arange(5)
+    offsets = np.radians(rake[:, None] - known)
+    return known, (1 + 2 * np.cos(offsets) + 2 * np.cos(2 * offsets)) / 5
 
 
 def _terms(correlations: Correlations, tensors: Array) -> tuple[Array, Array]:
@@ -125,7 +145,7 @@ def _along_rake(known: Array, weights: Array) -> Array:
         for rake in range(rakes):
             for element in range(6):
                 total = 0.0
-                for index in range(5):
+                for index in range(known.shape[1]):
                     total += weights[rake, index] * known[plane, index, element]
                 tensors[plane * rakes + rake, element] = total
     return tensors

@@ -63,7 +63,7 @@ def best_lags(
 ) -> None:
     """For the group in rows ``start:stop``, add each t's greatest and then least value to ``keys``.
 
-    ``tags`` gets the labels of their rows, which must be less than four times the rows' number.
+    ``tags`` gets the labels of their rows, which are 0, 4, 8 and so on in any order.
     """
     mask = 3
     while mask < 4 * (stop - start - 1):

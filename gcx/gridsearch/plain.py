@@ -98,7 +98,7 @@ def _least_norms(data: list[Array], model: list[Array]) -> float:
 
     def slope(moment: float) -> float:
         residuals = [(moment * s - d, s) for d, s in zip(data, model, strict=True)]
-        return sum(r @ s / np.linalg.norm(r) for r, s in residuals if r.any())
+        return sum(float(r @ s / np.linalg.norm(r)) for r, s in residuals if r.any())
 
     # Past this, the residuals are larger than with no synthetic at all.
     largest = 2 * sum(map(np.linalg.norm, data)) / sum(map(np.linalg.norm, model))

@@ -124,7 +124,7 @@ def _groups(windows: xr.Dataset, names: tuple[str, ...]) -> tuple[Group, ...]:
     dt, limit, weight = windows.dt.values, windows.max_shift.values, windows.weight.values
     # Sums in floating point depend on their order, so the order must not be the user's.
     members: dict[str, list[int]] = {}
-    for trace in np.lexsort((weight, windows.start.values, names, label, station)):
+    for trace in np.lexsort((weight, windows.start.values, np.array(names), label, station)):
         if weight[trace] > 0:
             members.setdefault(label[trace], []).append(int(trace))
     groups = []

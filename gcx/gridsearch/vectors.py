@@ -13,11 +13,14 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, register_model
+from numba.extending import models, register_model
 
 from gcx.core.arrays import Array
+
+# Numba's stubs do not drop the typing context from the signatures of intrinsics.
+intrinsic: Any = extending.intrinsic
 
 _DOUBLE, _INTEGER, _LANE = ir.DoubleType(), ir.IntType(64), ir.IntType(32)
 

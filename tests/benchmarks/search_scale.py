@@ -49,10 +49,10 @@ def stations():
     nodes = grid(step=2)
     for count, depths in [(12, 4), (12, 40), (120, 4)]:
         windows = workload(depths, count)
-        seconds = min(seconds_to_save(windows, nodes, 1)[1] for _ in range(3))
+        seconds = seconds_to_save(windows, nodes, 1)[1]
         size = depths * np.prod(list(nodes.sizes.values()))
         each = 1e9 * seconds / size / count
-        print(f"{count:4} stations {size:11,} nodes {seconds:6.2f} s CPU {each:5.1f} ns each")
+        print(f"{count:4} stations {size:11,} nodes {seconds:6.2f} s CPU {each:5.1f} ns a pair")
 
 
 def usage():
@@ -78,7 +78,8 @@ def billion():
             result = work()
             wall, used = time.perf_counter() - start, cpu() - before
             peak = max(worker[1] for worker in client.run(usage).values()) / 1e9
-            print(f"{name:20}{wall:6.1f} s wall {used:6.1f} s CPU {peak:5.2f} GB a worker")
+            times = f"{wall:6.1f} s wall {used:6.1f} s CPU"
+            print(f"{name:20}{times} {peak:5.2f} GB a worker", flush=True)
             return result
 
         windows = workload(85)

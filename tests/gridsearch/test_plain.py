@@ -29,7 +29,7 @@ def test_clean_data_are_reproduced(norm):
 
 
 def test_late_data_give_a_positive_shift_and_energy_counts_inside_the_window():
-    # Delayed by one sample, the window holds 1 and 2 of the response, and the 7 falls outside.
+    # Delayed by one sample, the window holds the 1 and the 2; the 1.5 and 7 fall outside.
     fit = plain.fit(pulses([0, 0, 0, 6, 0], [0, 1, 0, 0, 2, 0, 0, 1.5, 7]), np.eye(6)[0])
     assert fit["shift"].item() == DT
     assert float(fit.moment) == pytest.approx(12 / 5)
