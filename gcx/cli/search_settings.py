@@ -32,6 +32,7 @@ class WindowSection(Section):
     corners: int | None = None
     zerophase: bool | None = None
     max_shift: float | None = None
+    taper: float | None = None
     groups: list[str] | None = None
     components: str | None = None
     weight: float | None = None
@@ -61,10 +62,13 @@ class GridSection(Section):
 
 
 class SearchSection(Section):
-    """``[search]``: the norm, and mechanisms to compare by name."""
+    """``[search]``: the norm, mechanisms to compare by name, and a file of first motions."""
 
     norm: str = "l2"
     compare: dict[str, list[float]] = Field(default_factory=dict)
+    polarities: str | None = None
+    polarity_event: str | int | None = None
+    polarity_weight: float | None = Field(None, ge=0)
 
 
 class ConfidenceSection(Section):

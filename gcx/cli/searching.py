@@ -8,6 +8,7 @@ import xarray as xr
 
 from gcx.cli.computing import computing
 from gcx.cli.event_file import EventFile, load_event_file
+from gcx.cli.joint_polarities import polarity_document, polarity_step, write_polarity_figure
 from gcx.cli.output import collect_warnings, to_json
 from gcx.cli.preparation import prepare_windows
 from gcx.cli.search_settings import ConfidenceSection, GridSection, SearchSection
@@ -45,13 +46,13 @@ def run_search(
         )
         check_request(wanted.level, wanted.method)
         check_norm(settings.norm)
-        nodes = read_grid(file)
+        nodes, add_polarities = read_grid(file), polarity_step(file, settings)
         _require_room(file, nodes, output / "cube.zarr")
         with computing(scheduler):
             windows = prepare_windows(file, output)
             comparison = compare_mechanisms(windows, settings.compare) if settings.compare else None
             cube = save(
-                search(windows, nodes, norm=settings.norm),
+                add_polarities(search(windows, nodes, norm=settings.norm)),
                 output / "cube.zarr",
                 overwrite=overwrite,
             )
@@ -71,9 +72,11 @@ def run_search(
             }
             if comparison is not None:
                 document["comparison"] = _comparison_document(comparison)
+            document |= polarity_document(analysis)
             document |= {"warnings": warnings, "event_file": file.text}
             write_document(document, output / "solution.json")
             write_search_figures(cube, best, fit, region, output)
+            write_polarity_figure(analysis, output / "polarities.png")
     print(to_json(document) if as_json else _summary(document, output))
 
 
@@ -116,4 +119,6 @@ def _summary(document: dict[str, Any], output: Path) -> str:
         lines.append(
             f"Mechanism '{name}': variance reduction {row['variance_reduction']:.1f}%{verdict}."
         )
+    if picks := document.get("polarities"):
+        lines.append("{wrong} of {picks_used} first motions are wrong.".format(**picks))
     return "\n".join([*lines, f"The cube, solution.json and figures are in {output}."])

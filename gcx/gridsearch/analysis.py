@@ -13,6 +13,8 @@ from gcx.gridsearch.blocks import lowest_node, with_all_axes
 from gcx.gridsearch.checks import warn_of_dominance, warn_of_edges, warn_of_shifts
 from gcx.gridsearch.confidence.posterior import posterior
 from gcx.gridsearch.confidence.regions import waveform_likelihood, waveform_region
+from gcx.gridsearch.polarity_cube import is_polarity_cube, warn_of_overruled
+from gcx.gridsearch.polarity_region import polarity_posterior, polarity_region, warn_of_chance
 from gcx.gridsearch.solution import fit_at, solution_at
 from gcx.source.planes import wrap_signed
 
@@ -39,6 +41,8 @@ class Analysis:
 
     def fit(self) -> xr.Dataset:
         """The waveform fits at the best node."""
+        if is_polarity_cube(self.cube):
+            raise GcxError("A cube of first motions has no waveforms to fit: use best().")
         return fit_at(self.cube, self.lowest[0])
 
     def best(self) -> xr.Dataset:
@@ -50,14 +54,22 @@ class Analysis:
             warn_of_shifts(fit)
             if self.cube.attrs.get("norm") != "l1":
                 warn_of_dominance(fit)
+            if "pick_polarity" in self.cube:
+                warn_of_overruled(self.cube, node)
         return solution_at(self.cube, node)
 
     def confidence(self, level: float, method: str | None, auxiliary: bool = False) -> xr.Dataset:
         """The region dataset."""
+        if is_polarity_cube(self.cube):
+            return warn_of_chance(
+                polarity_region(self.cube, *self.lowest, level, method, auxiliary)
+            )
         return waveform_region(self.cube, *self.lowest, level, method, auxiliary)
 
     def posterior(self) -> xr.DataArray:
         """Lazily, the probability of every node's cell."""
+        if is_polarity_cube(self.cube):
+            return polarity_posterior(self.cube)
         return posterior(self.cube.misfit, waveform_likelihood(self.cube, *self.lowest))
 
 

@@ -11,6 +11,7 @@ import xarray as xr
 from gcx.core.arrays import Array
 from gcx.core.completeness import checked_reading, require_complete
 from gcx.core.errors import GcxError
+from gcx.core.labels import with_plain_text
 from gcx.gridsearch.schemas import CUBE_AXES, ORIENTATION_AXES, SOURCE_TYPE_AXES
 from gcx.source.tensors import tensor_from_plane
 
@@ -32,6 +33,7 @@ def with_all_axes(cube: xr.Dataset) -> xr.Dataset:
     if "misfit" not in cube or any(name not in cube.coords for name in ORIENTATION_AXES):
         raise GcxError("This dataset is not a misfit cube: make one with gcx.search.")
     require_complete(cube)
+    cube = with_plain_text(cube)
     names = [name for name in CUBE_AXES if name in cube.coords]
     if stray := set(cube.misfit.dims) - set(names):
         raise GcxError(f"The cube has an unknown axis '{stray.pop()}': select one value along it.")

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
-from gcx.core.errors import warn
+from gcx.core.errors import GcxError, warn
 from gcx.gridsearch.schemas import ORIENTATION_AXES
 from gcx.gridsearch.shifts import largest_lag
 
@@ -16,6 +16,15 @@ _NATURAL_ENDS = {
     "lune_latitude": (-90, 90),
     "lune_longitude": (-30, 30),
 }
+
+
+def require_explosion_terms(windows: xr.Dataset) -> None:
+    """Refuse to fit a change of volume with responses that are right only without one."""
+    if windows.attrs.get("deviatoric_only"):
+        raise GcxError(
+            "The bank has no explosion terms (ZEX, REX): "
+            "keep to deviatoric sources, or use a complete bank."
+        )
 
 
 def warn_of_edges(cube: xr.Dataset, node: Mapping[str, int]) -> None:

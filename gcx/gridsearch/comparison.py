@@ -11,7 +11,7 @@ from gcx.core.errors import GcxError, warn
 from gcx.gridsearch import plain
 from gcx.gridsearch.confidence.paired_t import paired_t
 from gcx.gridsearch.schemas import RESPONSE_AXES
-from gcx.gridsearch.solution import describe_fit, windows_of
+from gcx.gridsearch.solution import describe_fit, response_nodes, windows_of
 from gcx.source.tensors import as_tensor, scalar_moment
 
 _FEWEST_STATIONS = 3
@@ -59,15 +59,11 @@ def _best_fit(windows: xr.Dataset, name: str, mechanism: ArrayLike) -> xr.Datase
             f"Mechanism '{name}' is {mechanism}: give strike, dip and rake, or a tensor."
         )
     tensor = tensor / scalar_moment(tensor)
-    axes = [axis for axis in RESPONSE_AXES if axis in windows.dims]
-    nodes = [
-        windows.isel(dict(zip(axes, index, strict=True)))
-        for index in np.ndindex(*(windows.sizes[a] for a in axes))
-    ]
+    nodes = response_nodes(windows)
     node, fit = min(
         ((node, plain.fit(node, tensor)) for node in nodes), key=lambda pair: float(pair[1].misfit)
     )
     described = describe_fit(
         node, fit.synthetic.values, fit["shift"].values, float(fit.moment) * tensor
     )
-    return described.reset_coords(axes)
+    return described.reset_coords([name for name in RESPONSE_AXES if name in described.coords])

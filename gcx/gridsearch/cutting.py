@@ -81,6 +81,8 @@ def cut_windows(
     attributes = {k: v for k, v in waveforms.attrs.items() if k.startswith("event_")}
     attributes["windows"] = json.dumps([asdict(window) for window in windows], default=list)
     attributes["dropped"] = json.dumps(json.loads(waveforms.attrs.get("dropped", "{}")) | dropped)
+    if any("ZEX" not in s.term for sources in models.values() for s in sources if "greens" in s):
+        attributes["deviatoric_only"] = 1
     if unasked["duration"]:
         attributes["source_duration"] = float(axes["duration"][0])
     _warn_of_negligible_windows(traces)

@@ -11,7 +11,7 @@ from gcx.earth.rays import first_arrival
 from gcx.greens.synthetics import read_steps
 from gcx.greens.tensor_terms import TERMS, term_weights
 from gcx.gridsearch.paths import settling_time
-from gcx.gridsearch.selection import Trace, filter_as
+from gcx.gridsearch.selection import Trace, filter_as, taper_of
 from gcx.source.time_functions import convolve_triangle
 
 
@@ -114,4 +114,5 @@ def _on_window(
         [read_steps(s, t, interval, times) for s, t in zip(steps, first, strict=True)]
     )
     shaped = np.stack([convolve_triangle(resampled, dt, duration) for duration in durations])
-    return filter_as(window, trace.band, shaped, dt)[..., samples - lowest]
+    filtered = filter_as(window, trace.band, shaped, dt)[..., samples - lowest]
+    return filtered * taper_of(window, trace.observed.size, samples)

@@ -63,6 +63,17 @@ def filter_as(window: Window, band: Sequence[float] | None, traces: Array, dt: f
     return fft.irfft(spectra, length)[..., : traces.shape[-1]]
 
 
+def taper_of(window: Window, count: int, samples: Array) -> Array:
+    """The factor on these samples of a window ``count`` samples long.
+
+    Untapered, a shift gains correlation merely by sliding more of the synthetic into the window.
+    """
+    if not window.taper:
+        return np.ones(samples.size)
+    inside = np.minimum(samples + 0.5, count - samples - 0.5) / (window.taper * count)
+    return np.sin(np.pi / 2 * np.clip(inside, 0, 1)) ** 2
+
+
 def select_traces(
     waveforms: xr.Dataset, window: Window, model: xr.Dataset, dt: float
 ) -> tuple[list[Trace], dict[str, str]]:
@@ -79,7 +90,7 @@ def select_traces(
             if settings["weight"] * window.weight == 0:
                 continue
             band = None if settings["band"] is None else tuple(settings["band"])
-            start = round((arrival + window.start) / dt) * dt
+            start = round((arrival + settings["start"]) / dt) * dt
             observed = _cut(
                 records.sel(station=station, component=component), window, band, start, dt
             )
@@ -175,6 +186,7 @@ def _cut(
             f"{known[-1]:g} s, and the window {span}"
         )
     observed = filter_as(window, band, values, dt)[first : first + count]
+    observed = observed * taper_of(window, count, np.arange(count))
     return observed if observed.any() else "no signal: the window is all zeros"
 
 

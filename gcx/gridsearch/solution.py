@@ -1,12 +1,13 @@
 """The best node of a cube, and the waveform fits at any node."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from gcx.core.arrays import Array
+from gcx.core.labels import with_plain_text
 from gcx.gridsearch import plain
 from gcx.gridsearch.blocks import lowest_node, unit_tensors
 from gcx.gridsearch.schemas import CUBE_AXES, RESPONSE_AXES, WINDOWS
@@ -21,7 +22,25 @@ def windows_of(cube: xr.Dataset, node: Mapping[str, int] | None = None) -> xr.Da
     )
     if node is not None:
         windows = windows.isel({name: node[name] for name in RESPONSE_AXES if name in node})
-    return WINDOWS.check(windows.assign_attrs(gcx_kind="windows")).compute()
+    if windows.attrs.get("gcx_kind") == "cube":
+        windows = windows.assign_attrs(gcx_kind="windows")
+    return with_plain_text(WINDOWS.check(windows).compute())
+
+
+def response_nodes(windows: xr.Dataset) -> Iterator[xr.Dataset]:
+    """The windows at each depth, duration, offset and model in turn, in the order of a cube."""
+    axes = [name for name in RESPONSE_AXES if name in windows.dims]
+    for index in np.ndindex(*(windows.sizes[name] for name in axes)):
+        yield windows.isel(dict(zip(axes, index, strict=True)))
+
+
+def shifted_responses(windows: xr.Dataset, lags: Array) -> Array:
+    """One node's responses by (element, trace, sample), delayed by ``lags``; 0 past the end."""
+    responses = windows.responses.transpose("element", "trace", "padded_sample").values
+    samples = windows["sample"].values
+    positions = samples - lags[:, None] - int(windows.padded_sample[0])
+    taken = np.take_along_axis(responses, positions.clip(0, responses.shape[-1] - 1)[None], axis=-1)
+    return np.where(samples < windows.samples.values[:, None], taken, 0).astype(float)
 
 
 def node_values(cube: xr.Dataset, node: Mapping[str, int]) -> dict[str, Any]:

@@ -9,19 +9,20 @@ from gcx.core.errors import GcxError, suggest
 
 
 class Phase(NamedTuple):
-    """The arrival a window's start counts from (None: the origin), and its usual components."""
+    """The arrival a window's start counts from (None: the origin), and its defaults."""
 
     arrival: str | None
     components: str
+    taper: float = 0.0
     teleseismic: bool = False
 
 
 PHASES = {
     "full": Phase(None, "ZRT"),
-    "pnl": Phase("P", "ZR"),
-    "surface": Phase("S", "ZRT"),
-    "rayleigh": Phase("S", "ZR"),
-    "love": Phase("S", "T"),
+    "pnl": Phase("P", "ZR", 0.2),
+    "surface": Phase("S", "ZRT", 0.2),
+    "rayleigh": Phase("S", "ZR", 0.2),
+    "love": Phase("S", "T", 0.2),
     "P": Phase("P", "Z", teleseismic=True),
     "SH": Phase("S", "T", teleseismic=True),
 }
@@ -31,7 +32,7 @@ _CHOICES = {
     "normalise": ("trace", "station", "window"),
     "instrument": ("wwssn",),
 }
-_STATION_KEYS = ("weight", "shift", "band")
+_STATION_KEYS = ("weight", "shift", "start", "band")
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,9 @@ class Window:
         The Butterworth filter for data and synthetics alike; ``band=None`` filters neither.
     max_shift, groups
         The components of each group shift together by up to ``max_shift`` either way.
+    taper
+        The share of the window, at each end, over which data and unshifted synthetics fade out.
+        By default 0.2 for ``pnl`` and surface waves, whose edges cut through the signal; else 0.
     weight, distance_power
         Squared residuals are multiplied by weight × (distance / 100 km) ** distance_power.
     normalise
@@ -59,8 +63,8 @@ class Window:
     distances
         Use only stations within this range, in km.
     stations
-        ``weight`` (a factor), ``shift`` (a static delay of the synthetics) or ``band`` for one
-        station or component, as ``{"BK.CMB": {"shift": 1.5}, "BK.SAO.T": {"weight": 0}}``.
+        ``weight`` (a factor), ``shift`` (a static delay of the synthetics), ``start`` or ``band``
+        for one station or component: ``{"BK.CMB": {"shift": 1.5}, "BK.SAO.T": {"weight": 0}}``.
     """
 
     phase: str
@@ -71,6 +75,7 @@ class Window:
     corners: int = 4
     zerophase: bool = False
     max_shift: float = 0.0
+    taper: float | None = None
     groups: Sequence[str] = ("ZR", "T")
     components: str = ""
     weight: float = 1.0
@@ -88,6 +93,7 @@ class Window:
             self._choose(key, choices)
         object.__setattr__(self, "name", self.name or self.phase)
         object.__setattr__(self, "components", self.components.upper() or self.kind.components)
+        object.__setattr__(self, "taper", self.kind.taper if self.taper is None else self.taper)
         self._check_numbers()
         self._check_components()
         for station, settings in self.stations.items():
@@ -95,7 +101,7 @@ class Window:
                 known = key in _STATION_KEYS
                 self._require(known, f"key '{key}' for {station}", suggest(key, _STATION_KEYS))
             self._check_band(settings.get("band"))
-            for key, lowest in (("weight", 0), ("shift", -1e6)):
+            for key, lowest in (("weight", 0), ("shift", -1e6), ("start", -1e6)):
                 value = settings.get(key, 0)
                 valid = isinstance(value, int | float) and lowest <= value < math.inf
                 self._require(valid, f"{key} = {value!r} for {station}", "give a valid number.")
@@ -112,8 +118,8 @@ class Window:
         return [band for band in bands if band is not None]
 
     def settings_for(self, station: str, component: str) -> dict[str, Any]:
-        """The weight factor, static shift and band of one trace."""
-        defaults = {"weight": 1.0, "shift": 0.0, "band": self.band}
+        """The weight factor, static shift, start and band of one trace."""
+        defaults = {"weight": 1.0, "shift": 0.0, "start": self.start, "band": self.band}
         return defaults | self.overrides_for(station, component)
 
     def overrides_for(self, station: str, component: str) -> dict[str, Any]:
@@ -140,6 +146,7 @@ class Window:
                 getattr(self, key) >= 0, f"{key} = {getattr(self, key)}", "give 0 or more."
             )
         self._require(self.corners in range(1, 11), f"corners = {self.corners}", "give 1 to 10.")
+        self._require(0 <= (self.taper or 0) <= 0.5, f"taper = {self.taper}", "give 0 to 0.5.")
         self._check_band(self.band)
         self._require(
             self.band is not None or self.quantity == "displacement",

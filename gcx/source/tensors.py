@@ -9,6 +9,12 @@ from gcx.source.planes import direction, fault_vectors, plane_from_vectors
 
 ELEMENTS = ("Mxx", "Myy", "Mzz", "Mxy", "Mxz", "Myz")
 
+# Orthogonal tensors of unit scalar moment.
+DEVIATORIC_BASIS = np.array(
+    [[1, -1, 0, 0, 0, 0], np.array([1, 1, -2, 0, 0, 0]) / 3**0.5, *np.eye(6)[3:]]
+)
+FULL_BASIS = np.vstack([DEVIATORIC_BASIS, np.array([1, 1, 1, 0, 0, 0]) * (2 / 3) ** 0.5])
+
 _ROWS, _COLUMNS = [0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]
 _UP_SOUTH_EAST_SIGNS = np.array([1, 1, 1, 1, -1, -1])
 # Tape & Tape (2012): from a point on the lune to the T, B and P eigenvalues of a unit moment.

@@ -32,6 +32,7 @@ class Contents:
 
     records: list[Path] = field(default_factory=list)
     inventories: list[Path] = field(default_factory=list)
+    station_tables: list[Path] = field(default_factory=list)
     events: list[Path] = field(default_factory=list)
     models: list[Path] = field(default_factory=list)
     weights: list[Path] = field(default_factory=list)
@@ -39,7 +40,7 @@ class Contents:
 
 
 def survey(folder: Path) -> Contents:
-    """Sort the files under a folder. Of raw and processed copies of a record, the raw one is taken."""
+    """Sort the files under a folder. Of a record's raw and processed copies, the raw is taken."""
     if not folder.is_dir():
         raise GcxError(f"There is no folder {folder}: give the one that holds the records.")
     contents, sets = Contents(), defaultdict(list)
@@ -58,7 +59,14 @@ def survey(folder: Path) -> Contents:
     # QuakeML gives the hypocentre best; a file called "model" was meant as the model.
     contents.events.sort(key=lambda path: path.suffix.lower() not in (".xml", ".qml", ".quakeml"))
     contents.models.sort(key=lambda path: path.stem.lower() != "model")
-    contents.records, contents.counts = _choose_records(list(sets.values()), contents.inventories)
+    placed = _placed(contents.inventories)
+    if not placed:
+        # Other programs' output also reads as a station table, so tables are a last resort.
+        contents.inventories += contents.station_tables[:1]
+        placed = _placed(contents.station_tables[:1])
+    contents.records, contents.counts = _choose_records(
+        list(sets.values()), placed, bool(contents.inventories)
+    )
     return contents
 
 
@@ -98,7 +106,7 @@ def _headers(path: Path) -> obspy.Stream | None:
 
 def _kind_of_table(path: Path) -> str | None:
     if path.stat().st_size <= _LARGEST_TABLE:
-        for kind, read in (("models", read_model), ("inventories", read_stations)):
+        for kind, read in (("models", read_model), ("station_tables", read_stations)):
             try:
                 read(path)
             except GcxError:
@@ -107,11 +115,15 @@ def _kind_of_table(path: Path) -> str | None:
     return None
 
 
+def _placed(inventories: list[Path]) -> set[str]:
+    described = read_descriptions(inventories or None)
+    return {one.code.station for one in described if one.latitude is not None}
+
+
 def _choose_records(
-    sets: list[list[tuple[Path, obspy.Stream]]], inventories: list[Path]
+    sets: list[list[tuple[Path, obspy.Stream]]], placed: set[str], raw: bool
 ) -> tuple[list[Path], bool]:
     """The files of the best set of records, and of like sets that add other channels."""
-    placed = {d.code.station for d in read_descriptions(inventories or None)}
     ranked = []
     for members in sets:
         traces = [trace for _, stream in members for trace in stream]
@@ -125,7 +137,7 @@ def _choose_records(
                 [path for path, _ in members],
             )
         )
-    ranked.sort(key=lambda row: (row[0], row[1] == bool(inventories), len(row[2])), reverse=True)
+    ranked.sort(key=lambda row: (row[0], row[1] == raw, len(row[2])), reverse=True)
     _, counts, taken, paths = ranked[0]
     for _, alike, channels, more in ranked[1:]:
         if alike == counts and channels and not channels & taken:

@@ -1,12 +1,82 @@
-"""Placeholder until calibrated."""
+"""How far noise and model error move a solution, judged from the residuals of the best fit.
+
+Only noise that resembles a synthetic can move the solution. So the residuals are correlated with
+an orthonormal basis of the waveforms that deviatoric tensors make, shift group by shift group, and
+the squares are averaged over lags within a period. That holds for coloured noise, and for model
+error, which sits where the signal is. The misfit over this power is the effective number of
+independent data.
+"""
 
 from typing import NamedTuple
 
+import numpy as np
+import xarray as xr
+from scipy import fft
+
+from gcx.core.arrays import Array
+from gcx.source.tensors import DEVIATORIC_BASIS
+
+# Set on synthetic events other than those that measure coverage (docs/confidence.md).
+# The fit absorbs some noise, and all the error that stations have in common.
+_ABSORBED = 1.4
+# Shifts show an error in the model that they have removed from the residuals.
+_PER_CYCLE_OF_SHIFT = 0.012
+# However many stations there are, the common error is known no better than from this many data.
+_MOST_TAILS = 8.0
+
 
 class Noise(NamedTuple):
+    """The mean rise in misfit at the truth for each parameter, and how well that is known."""
+
     scale: float
     tails: float
+    freedom: float
 
 
-def estimate_noise(cube, best):
-    return Noise(float(cube.misfit.isel(best)) / 40, 8.0)
+def estimate_noise(fit: xr.Dataset, responses: Array, norm: str = "l2") -> Noise:
+    """The noise of a fit, given its shifted responses by (element, trace, sample)."""
+    observed, synthetic = fit.observed.fillna(0).values, fit.synthetic.fillna(0).values
+    root = np.sqrt(_least_squares_weights(fit, observed, synthetic, norm))[:, None]
+    residual, synthetic = root * (observed - synthetic), root * synthetic
+    period = _mean_period(synthetic)
+    powers = _powers_by_group(residual, root * responses, fit["group"].values, period)
+    signal = (synthetic**2).sum(axis=1)
+    cycles = fit["shift"].values / fit["dt"].values / period
+    # A shift that all stations share is an error in origin time, and moves nothing.
+    scatter = np.sqrt(np.cov(cycles, aweights=signal + 1e-300, ddof=0))
+    scale = _ABSORBED * powers.sum() + _PER_CYCLE_OF_SHIFT * scatter * signal.sum()
+    groups = (powers.sum() ** 2 + 1e-300) / ((powers**2).sum() + 1e-300)
+    freedom = (residual**2).sum() / (powers.sum() + 1e-300)
+    return Noise(float(scale), float(1 / (1 / _MOST_TAILS + 1 / (3 * groups))), float(freedom))
+
+
+def _least_squares_weights(fit: xr.Dataset, observed: Array, synthetic: Array, norm: str) -> Array:
+    """Weights under which squared residuals change, near this fit, as the misfit does."""
+    weight = fit.weight.values
+    data = weight * (observed**2).sum(axis=1)
+    if norm == "l2":
+        return weight / data.sum()
+    _, station = np.unique(fit.station.values, return_inverse=True)
+    norms = np.sqrt(np.bincount(station, data))
+    misses = np.sqrt(np.bincount(station, weight * ((observed - synthetic) ** 2).sum(axis=1)))
+    return weight / (2 * norms.sum() * np.maximum(misses, 1e-3 * np.median(norms)))[station]
+
+
+def _mean_period(traces: Array) -> float:
+    """In samples."""
+    power = (np.abs(fft.rfft(traces)) ** 2).sum(axis=0) + 1e-300
+    return float(
+        power.sum() / max(power @ fft.rfftfreq(traces.shape[1]), power.sum() / traces.shape[1])
+    )
+
+
+def _powers_by_group(residual: Array, responses: Array, groups: Array, period: float) -> Array:
+    waveforms = np.tensordot(DEVIATORIC_BASIS, responses, 1)
+    _, strengths, basis = np.linalg.svd(waveforms.reshape(len(waveforms), -1), full_matrices=False)
+    basis = basis[strengths >= 1e-6 * strengths[0]].reshape(-1, *residual.shape)
+    length = 2 * residual.shape[1]
+    spectra = fft.rfft(basis, length).conj() * fft.rfft(residual, length)
+    members = np.unique(groups)[:, None] == groups
+    correlations = fft.irfft(np.einsum("gt,btf->bgf", members, spectra), length)
+    kernel = np.exp(-2 * (length * fft.fftfreq(length) / period) ** 2)
+    return (correlations**2 @ kernel).mean(axis=0) / kernel.sum()

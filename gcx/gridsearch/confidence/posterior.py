@@ -12,9 +12,12 @@ from gcx.gridsearch.blocks import Block, chunked, for_each_block
 from gcx.gridsearch.confidence.measure import axis_measure
 from gcx.gridsearch.confidence.noise import estimate_noise
 from gcx.gridsearch.confidence.rises import BINS, bin_top, grid_rise, rise_bins, searched_axes
+from gcx.gridsearch.solution import fit_at, shifted_responses, windows_of
 
 # Nodes less likely than this, relative to the best, hold no mass worth summing.
 _NEGLIGIBLE = 1e-12
+# The residuals hold part of the grid's error already, and either nodal plane may be the nearer.
+_GRID_SHARE = 0.3
 
 
 @dataclass(frozen=True)
@@ -44,8 +47,11 @@ class Likelihood:
 
 def likelihood_of(cube: xr.Dataset, best: Mapping[str, int], lowest: float) -> Likelihood:
     """The likelihood that the residuals at the best node imply."""
-    noise, axes = estimate_noise(cube, best), searched_axes(cube.misfit)
-    scale = noise.scale + grid_rise(cube.misfit, best) / axes
+    fit, axes = fit_at(cube, best), searched_axes(cube.misfit)
+    lags = np.rint(fit["shift"].values / fit["dt"].values).astype(int)
+    responses = shifted_responses(windows_of(cube, best), lags)
+    noise = estimate_noise(fit, responses, cube.attrs.get("norm", "l2"))
+    scale = noise.scale + _GRID_SHARE * grid_rise(cube.misfit, best) / axes
     return Likelihood(lowest, max(scale, 1e-9), noise.tails, axes)
 
 

@@ -10,7 +10,7 @@ from gcx.gridsearch.blocks import unit_tensors
 from gcx.gridsearch.correlations import Correlations, correlate
 from gcx.gridsearch.kernels import fit_moment, station_terms
 from gcx.gridsearch.schemas import RESPONSE_AXES
-from gcx.gridsearch.solution import windows_of
+from gcx.gridsearch.solution import response_nodes, windows_of
 
 
 def station_residuals(cross: Array, energy: Array, data_energy: Array, norm: str) -> Array:
@@ -35,13 +35,8 @@ class StationTerms:
     @classmethod
     def of(cls, cube: xr.Dataset) -> "StationTerms":
         """The terms of a cube that has all its axes."""
-        windows = windows_of(cube)
         axes = {str(name): cube[name].values for name in cube.misfit.dims}
-        names = [name for name in axes if name in RESPONSE_AXES]
-        nodes = np.ndindex(*(axes[name].size for name in names))
-        correlations = [
-            correlate(windows.isel(dict(zip(names, node, strict=True)))) for node in nodes
-        ]
+        correlations = [correlate(node) for node in response_nodes(windows_of(cube))]
         return cls(axes, correlations, cube.attrs.get("norm", "l2"))
 
     @property

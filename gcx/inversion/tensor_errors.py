@@ -1,0 +1,48 @@
+"""The uncertainty of a linear inversion, as tensors drawn from it and the ranges they span."""
+
+import numpy as np
+import xarray as xr
+
+from gcx.core.arrays import Array
+from gcx.gridsearch.confidence.extent import aligned_angles
+from gcx.gridsearch.confidence.measure import axis_measure
+from gcx.gridsearch.confidence.posterior import Likelihood
+from gcx.gridsearch.confidence.rises import grid_rise
+from gcx.source import decompose, moment_magnitude, planes_from_tensor, scalar_moment
+
+_DRAWS = 4000
+
+
+def draw_solutions(result: xr.Dataset) -> tuple[Array, Array]:
+    """Equally likely depths (n) and tensors (n, 6): Student t about each depth's solution."""
+    rng = np.random.default_rng(0)
+    misfit, depths = 1 - result.variance_reduction / 100, result.depth.values
+    best = int(misfit.values.argmin())
+    tails = float(result.noise_tails[best])
+    scale = float(result.noise_scale[best]) + grid_rise(misfit, {"depth": best})
+    chance = Likelihood(float(misfit[best]), max(scale, 1e-9), tails, 1)(
+        misfit.values
+    ) * axis_measure("depth", depths)
+    drawn = rng.choice(depths.size, _DRAWS, p=chance / chance.sum())
+    variances, directions = np.linalg.eigh(result.covariance.values)
+    steps = rng.standard_normal((_DRAWS, 6)) * np.sqrt(np.maximum(variances[drawn], 0))
+    steps *= np.sqrt(tails / rng.chisquare(tails, (_DRAWS, 1)))
+    tensors = result.tensor.values[drawn] + np.einsum("nij,nj->ni", directions[drawn], steps)
+    edges = np.concatenate([depths[:1], (depths[1:] + depths[:-1]) / 2, depths[-1:]])
+    return rng.uniform(edges[drawn], edges[drawn + 1]), tensors
+
+
+def central_ranges(
+    best: xr.Dataset, depths: Array, tensors: Array, level: float
+) -> dict[str, Array]:
+    """For each parameter alone, the central range with ``level`` of the draws, and the best."""
+    plane = (float(best.strike), float(best.dip), float(best.rake))
+    depths, tensors = np.append(float(best.depth), depths), np.vstack([best.tensor.values, tensors])
+    values = aligned_angles(planes_from_tensor(tensors)[:, 0], plane)
+    values |= {"depth": depths, "mw": moment_magnitude(scalar_moment(tensors))}
+    values |= {f"percent_{name}": share for name, share in decompose(tensors).items()}
+    ranges = {}
+    for name, drawn in values.items():
+        low, high = np.quantile(drawn, [(1 - level) / 2, (1 + level) / 2])
+        ranges[name] = np.array([min(low, drawn[0]), max(high, drawn[0])])
+    return ranges
