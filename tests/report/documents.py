@@ -1,0 +1,70 @@
+"""Solutions as the commands write them."""
+
+import json
+from functools import cache
+
+import gcx
+from gcx.cli.output import to_json
+from gcx.cli.solution_document import region_document, solution_document
+from gcx.report.solutions import Solution
+from gcx.source import moment_magnitude, tensor_from_plane
+from gcx.source.tensors import ELEMENTS
+from tests.plot.cubes import waveform_cube
+
+AWKWARD = '<b>&"bold"</b> \x0b=1+1'
+
+
+@cache
+def _search_text():
+    cube = waveform_cube()
+    best = cube.gcx.best()
+    plane = [best.strike, best.dip, best.rake]
+    document = solution_document("search", cube.gcx.fit(), plane, float(best.depth))
+    confidence = region_document(cube.gcx.confidence())
+    return to_json(document | {"misfit": float(best.misfit), "confidence": confidence})
+
+
+def search_document(**changes):
+    return json.loads(_search_text()) | changes
+
+
+def tensor_document(**changes):
+    """A general tensor, with its centroid across the date line and ranges that wrap."""
+    tensor = tensor_from_plane(358, 80, -175, 2.5e17, 12, -20)
+    ranges = {"strike": [350, 371], "dip": [72, 96], "rake": [-190, -170], "depth": [6, 14.5]}
+    entries = {
+        "command": "invert",
+        "event": {
+            "time": "2019-12-31T23:59:59.997Z",
+            "latitude": -60,
+            "longitude": 179.95,
+            "depth": 10,
+        },
+        **dict(zip(("strike", "dip", "rake"), (358, 80, -175), strict=True)),
+        "depth": 8.5,
+        "moment": 2.5e17,
+        "mw": float(moment_magnitude(2.5e17)),
+        "tensor": dict(zip(ELEMENTS, tensor.tolist(), strict=True)),
+        "tensor_errors": {name: 1e15 * number for number, name in enumerate(ELEMENTS, 1)},
+        "duration": 3,
+        "north": 0,
+        "east": 10,
+        "confidence": {
+            "level": 0.9,
+            "method": "bootstrap",
+            "mw": [None, 5.6],
+            "east": [5, 20],
+            **ranges,
+        },
+        "warnings": [AWKWARD],
+    }
+    return search_document(**entries | changes)
+
+
+def solution(document):
+    return Solution.model_validate(document)
+
+
+def save_search(folder):
+    gcx.save(waveform_cube(), folder / "cube.zarr")
+    (folder / "solution.json").write_text(json.dumps(search_document()))
