@@ -71,7 +71,7 @@ def run_init(
             *_advice_tables(advice),
         ]
         heading = (
-            f"# Written by gcx init for magnitude {origin.magnitude:.1f} and {waveforms.sizes['station']} stations.\n"
+            f"# Written by gcx init for magnitude {origin.magnitude:.1f}.\n"
             "# Paths are relative to this file.\n"
             f"# Edit it as you see fit, and run: gcx search {target.name} -o results"
         )

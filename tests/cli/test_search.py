@@ -66,7 +66,8 @@ def test_other_inputs_replace_a_cube_only_when_asked(run_gcx, edit, tmp_path):
     before = (output / "solution.json").read_text()
     changed = edit(
         "[grid]",
-        '[search]\nnorm = "l1"\ncompare = {thrust = [0, 45, 90], paper = [137, 77, 174]}\n[confidence]\nlevel = 0.68\nmethod = "paired-t"\n[grid]',
+        '[search]\nnorm = "l1"\ncompare = {thrust = [0, 45, 90], paper = [137, 77, 174]}\n'
+        '[confidence]\nlevel = 0.68\nmethod = "paired-t"\n[grid]',
     )
     assert "--overwrite" in run_gcx("search", changed, "-o", output).error
     assert (output / "solution.json").read_text() == before
@@ -134,8 +135,10 @@ def test_init_asks_for_what_it_cannot_find_and_overwrites_nothing(run_gcx, edit,
     text = edit().read_text()
     assert "event" in run_gcx("init", tmp_path).error
     (tmp_path / "origin.cmt").write_text(
-        " PDE 2006  7 30  1 20 52.28  26.5940 -111.0360   5.5 5.8 5.8 SYNTHETIC\nevent name: A\ntime shift: 2\nhalf duration: 2\n"
-        "latitude: 26.594\nlongitude: -111.036\ndepth: 5.5\nMrr: 0\nMtt: 6e24\nMpp: -6e24\nMrt: 0\nMrp: 0\nMtp: 0\n"
+        " PDE 2006  7 30  1 20 52.28  26.5940 -111.0360   5.5 5.8 5.8 SYNTHETIC\n"
+        "event name: A\ntime shift: 2\nhalf duration: 2\n"
+        "latitude: 26.594\nlongitude: -111.036\ndepth: 5.5\n"
+        "Mrr: 0\nMtt: 6e24\nMpp: -6e24\nMrt: 0\nMrp: 0\nMtp: 0\n"
     )
     assert "--overwrite" in run_gcx("init", tmp_path).error
     assert (tmp_path / "event.toml").read_text() == text

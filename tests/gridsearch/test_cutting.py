@@ -136,7 +136,7 @@ def test_gaps_and_short_records_are_dropped_by_name_and_never_padded(clean_recor
     dropped = json.loads(cut.attrs["dropped"])
     assert "gap" in dropped["XX.S00.Z (full)"] and "to 99 s" in dropped["XX.S01.T (full)"]
     assert cut.sizes["trace"] == 16 and "XX.S01.T" in str(caught[-1].message)
-    with pytest.raises(GcxError, match="fits no record .XX.S00.Z.*0 to 400 s"):
+    with pytest.raises(GcxError, match=r"fits no record .XX.S00.Z.*0 to 400 s"):
         true_fit(clean_records, exact_bank, full_window(length=400))
 
 
@@ -145,7 +145,7 @@ def test_nothing_outside_the_bank_is_clamped(clean_records, exact_bank):
         true_fit(clean_records, exact_bank.isel(distance=slice(5)), full_window())
     with pytest.raises(GcxError, match=r"30.*14"):
         gcx.cut_windows(clean_records, exact_bank, full_window(), depth=30)
-    with pytest.raises(GcxError, match="XX.S00.*longer bank"):
+    with pytest.raises(GcxError, match=r"XX.S00.*longer bank"):
         true_fit(clean_records, exact_bank.isel(time=slice(100)), full_window())
     with pytest.raises(GcxError, match="needs a teleseismic bank"):
         true_fit(clean_records, exact_bank, Window("P", band=BAND, length=50))

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from gcx.core.arrays import Array
 from gcx.gridsearch.blocks import Block, chunked, for_each_block
@@ -17,7 +18,7 @@ from gcx.gridsearch.solution import fit_at, shifted_responses, windows_of
 # Nodes less likely than this, relative to the best, hold no mass worth summing.
 _NEGLIGIBLE = 1e-12
 # The residuals hold part of the grid's error already, and either nodal plane may be the nearer.
-_GRID_SHARE = 0.3
+_GRID_SHARE = 0.5
 
 
 @dataclass(frozen=True)
@@ -55,10 +56,10 @@ def likelihood_of(cube: xr.Dataset, best: Mapping[str, int], lowest: float) -> L
     return Likelihood(lowest, max(scale, 1e-9), noise.tails, axes)
 
 
-def posterior_rise(misfit: xr.DataArray, likelihood: Likelihood, level: float) -> float:
+def posterior_rise(misfit: xr.DataArray, likelihood: Likelihood, level: ArrayLike) -> Array:
     """The rise in misfit below which the posterior has mass ``level``."""
     mass = np.cumsum(_mass_by_rise(misfit, likelihood))
-    return bin_top(int(np.searchsorted(mass, level * mass[-1])))
+    return bin_top(np.searchsorted(mass, np.multiply(level, mass[-1])))
 
 
 def posterior(misfit: xr.DataArray, likelihood: Likelihood) -> xr.DataArray:

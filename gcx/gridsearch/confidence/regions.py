@@ -49,7 +49,7 @@ def waveform_region(
             rise = {"bootstrap": bootstrap_rise, "jackknife": jackknife_rise}[method](
                 cube, best, lowest, level
             )
-        threshold = lowest + rise
+        threshold = lowest + float(rise)
         mask = chunked(cube.misfit) <= threshold
     region = describe_region(cube, mask, best, threshold=threshold, auxiliary=auxiliary)
     return region.assign_attrs(level=level, method=method)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 from scipy import stats
 
 from gcx.core.arrays import Array
@@ -17,7 +18,9 @@ REPLICATES = 400
 KEPT = 4000
 
 
-def bootstrap_rise(cube: xr.Dataset, best: Mapping[str, int], lowest: float, level: float) -> float:
+def bootstrap_rise(
+    cube: xr.Dataset, best: Mapping[str, int], lowest: float, level: ArrayLike
+) -> Array:
     """The rise in misfit that bounds the region.
 
     How much worse the cube's best node fits a resampled network than that network's own best
@@ -35,10 +38,12 @@ def bootstrap_rise(cube: xr.Dataset, best: Mapping[str, int], lowest: float, lev
         ratios.append(replicate[0] / max(replicate.min(), 1e-12) - 1)
     freedom = searched_axes(cube.misfit)
     spacing = grid_rise(cube.misfit, best) * stats.chi2.ppf(level, freedom) / freedom
-    return lowest * float(np.quantile(ratios, level)) + spacing
+    return lowest * np.quantile(ratios, np.asarray(level, float)) + spacing
 
 
-def jackknife_rise(cube: xr.Dataset, best: Mapping[str, int], lowest: float, level: float) -> float:
+def jackknife_rise(
+    cube: xr.Dataset, best: Mapping[str, int], lowest: float, level: ArrayLike
+) -> Array:
     """The rise in misfit that bounds the region.
 
     The jackknife covariance gives the truth a mean rise of (N − 1)/N times the sum of the rises at
@@ -50,7 +55,7 @@ def jackknife_rise(cube: xr.Dataset, best: Mapping[str, int], lowest: float, lev
     table = _Table(terms, nodes, misfits)
     rises = [misfits[table.misfits(draw).argmin()] - lowest for draw in 1 - np.eye(count)]
     mean = (count - 1) / count * sum(rises) + grid_rise(cube.misfit, best)
-    return float(mean * stats.f.ppf(level, searched_axes(cube.misfit), count - 1))
+    return mean * stats.f.ppf(level, searched_axes(cube.misfit), count - 1)
 
 
 def candidates(misfit: xr.DataArray, lowest: float) -> tuple[Array, Array]:

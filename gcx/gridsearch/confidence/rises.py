@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from gcx.core.arrays import Array
 
@@ -16,9 +17,9 @@ def rise_bins(rise: Array) -> Array:
     return np.abs(rise, dtype=np.float32).view(np.int32) >> 16
 
 
-def bin_top(number: int) -> float:
+def bin_top(number: ArrayLike) -> Array:
     """The rise at which a bin ends."""
-    return float(np.int32((number + 1) << 16).view(np.float32))
+    return np.asarray((np.asarray(number) + 1) << 16, np.int32).view(np.float32).astype(float)
 
 
 def grid_rise(misfit: xr.DataArray, best: Mapping[str, int]) -> float:
