@@ -1,19 +1,15 @@
 """Signs that a body-wave solution was held back, or is not the only one."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import xarray as xr
-from scipy import stats
 
 from gcx.core.errors import warn
 from gcx.gridsearch.checks import warn_of_dominance, warn_of_shifts
-from gcx.gridsearch.confidence.paired_t import paired_t
 from gcx.inversion.bodywave.forward import Problem
 from gcx.inversion.bodywave.solver import Trial, bounds
 from gcx.inversion.bodywave.starts import DISTINCT
 from gcx.inversion.bodywave.subevent import DEPTH, ONSET, PARAMETERS, PLANE
-from gcx.source.planes import normalise_plane
+from gcx.inversion.bodywave.ties import TIE_LEVEL
 from gcx.source.tensors import kagan_angle, scalar_moment
 
 
@@ -21,6 +17,7 @@ def warn_of_solution(problem: Problem, trial: Trial, solution: xr.Dataset) -> No
     """Warn of limits reached, and of subevents that vanish or cancel."""
     warn_of_shifts(solution.assign(shift=solution["shift"].round(1)))
     warn_of_dominance(solution)
+    _warn_of_rivals(solution)
     several = len(problem.pulses) > 1
     for number, heights in enumerate(problem.triangle_amplitudes(trial.amplitudes)):
         whose = f" of subevent {number + 1}" if several else ""
@@ -38,20 +35,34 @@ def warn_of_solution(problem: Problem, trial: Trial, solution: xr.Dataset) -> No
         warn("The subevents largely cancel, so their moments mean little: fix more of them.")
 
 
-def warn_of_rivals(problem: Problem, minima: Sequence[Trial]) -> None:
-    """Warn of the best other mechanism that the paired t test does not reject at 90%."""
-    best, by_station = minima[0], problem.records.by_station
-    for rival in minima[1:] if problem.records.stations.max() >= 2 else ():
-        plane = rival.values[0, PLANE]
-        t, freedom = paired_t(by_station(rival.residuals), by_station(best.residuals))
-        if kagan_angle(plane, best.values[0, PLANE]) > DISTINCT and stats.t.cdf(t, freedom) < 0.9:
-            angles = "/".join(f"{angle:.0f}" for angle in normalise_plane(*plane))
-            warn(
-                f"A separate solution, {angles} at {rival.values[0, DEPTH]:.1f} km, fits not "
-                f"significantly worse (residual variance {rival.misfit:.3f} against "
-                f"{best.misfit:.3f}): fix an angle to choose between them."
-            )
-            return
+def warn_of_early_motion(windows: xr.Dataset, solution: xr.Dataset) -> None:
+    """Warn if late triangles need responses from before those that the windows hold."""
+    size = np.sqrt((windows.responses.astype(float) ** 2).sum(["depth", "element"]))
+    moving = size.isel(padded_sample=0) > 0.03 * size.max("padded_sample")
+    short = -windows.padded_sample[0] * windows["dt"] < solution.time[-1]
+    if names := sorted(set(windows.window.values[(moving & short).values])):
+        warn(
+            f"The responses of {', '.join(names)} begin after the motion does, so the first "
+            "seconds are modelled wrongly: start the windows earlier, or use a causal filter."
+        )
+
+
+def _warn_of_rivals(solution: xr.Dataset) -> None:
+    """Warn of other mechanisms that the paired t test does not reject."""
+    planes = np.transpose([solution[f"minimum_{name}"] for name in PARAMETERS[PLANE]])
+    tied = np.flatnonzero(~(solution.minimum_significance.values >= TIE_LEVEL))
+    spread = kagan_angle(planes[tied, None], planes[tied]).max(initial=0)
+    if spread > DISTINCT:
+        misfits = solution.minimum_misfit.values
+        which = "the lowest"
+        if misfits[0] > 1.001 * misfits.min():
+            lowest = "/".join(f"{angle:.0f}" for angle in planes[misfits.argmin()])
+            which = f"the most central; the lowest is {lowest}"
+        warn(
+            f"The records do not choose between {tied.size} minima up to {spread:.0f}° apart "
+            f"(residual variance {misfits[tied].min():.3f} to {misfits[tied].max():.3f}). "
+            f"The solution is {which}."
+        )
 
 
 def _warn_of_bounds(problem: Problem, trial: Trial, number: int, whose: str) -> None:

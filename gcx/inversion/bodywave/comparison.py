@@ -6,6 +6,7 @@ from scipy import stats
 
 from gcx.core.errors import GcxError
 from gcx.gridsearch.confidence.paired_t import paired_t
+from gcx.gridsearch.confidence.regions import check_request
 from gcx.inversion.bodywave.solution import BODY_WAVES, require_same_records
 
 _MEANINGS = {
@@ -19,17 +20,18 @@ _MEANINGS = {
 }
 
 
-def compare_body_waves(simple: xr.Dataset, rich: xr.Dataset, *, level: float = 0.9) -> xr.Dataset:
+def compare_body_waves(simple: xr.Dataset, rich: xr.Dataset, *, level: float = 0.95) -> xr.Dataset:
     """Test, one-sided, whether the solution ``rich`` fits the stations better than ``simple``.
 
     With d the N differences of the stations' squared residuals and k the added parameters,
-    t = mean(d) / (σ/√N), where σ² = Σ(d − mean(d))² / (N − k − 1), has N − k − 1 degrees of freedom.
+    t = mean(d) / (σ/√N), where σ² = Σ(d − mean(d))² / (N − k − 1), has N − k − 1 degrees of
+    freedom.
 
     Added parameters fit some noise too, which that test counts in their favour. So it is repeated
     on residuals with each station left out of the fit, and ``rich`` is ``preferred`` only if both
     ``significance`` and ``held_out_significance`` reach ``level``.
     """
-    check_level(level)
+    check_request(level, None)
     require_same_records(BODY_WAVES.check(simple), BODY_WAVES.check(rich))
     first = np.unique(simple.station.values, return_index=True)[1]
     added = int(rich.parameters - simple.parameters)
@@ -55,9 +57,3 @@ def compare_body_waves(simple: xr.Dataset, rich: xr.Dataset, *, level: float = 0
         },
         attrs={"level": level},
     )
-
-
-def check_level(level: float) -> None:
-    """Refuse what is no confidence level."""
-    if not 0 < level < 1:
-        raise GcxError(f"The confidence level is {level}: give a fraction, such as 0.9.")

@@ -41,6 +41,10 @@ class DepthAxis:
         nodes = self.nodes[self._run(depth)]
         return nodes[0], nodes[-1]
 
+    def spread(self, most: int) -> Array:
+        """Up to ``most`` of the nodes, from the first to the last."""
+        return self.nodes[np.unique(np.linspace(0, self.nodes.size - 1, most).round().astype(int))]
+
     def require(self, depth: float) -> None:
         """Refuse a depth at which there are no responses."""
         if abs(self.nearest(depth) - depth) <= TOLERANCE:

@@ -6,16 +6,19 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
+from gcx.core.arrays import Array
 from gcx.core.errors import GcxError, warn
 from gcx.gridsearch.blocks import lowest_node
 from gcx.gridsearch.significance import fits_like_noise
 from gcx.inversion.bodywave import stages
-from gcx.inversion.bodywave.checks import warn_of_rivals, warn_of_solution
+from gcx.inversion.bodywave.checks import warn_of_early_motion, warn_of_solution
+from gcx.inversion.bodywave.forward import Problem
 from gcx.inversion.bodywave.records import Records, bands_of, body_wave_windows
-from gcx.inversion.bodywave.solution import describe_solution, resume, subevents_of
+from gcx.inversion.bodywave.rivals import single_source
+from gcx.inversion.bodywave.solution import BODY_WAVES, describe_solution, require_same_records
 from gcx.inversion.bodywave.solver import Trial, evaluate, refine
-from gcx.inversion.bodywave.starts import coarse_cube, distinct_nodes, impose
-from gcx.inversion.bodywave.subevent import DEPTH, Subevent
+from gcx.inversion.bodywave.starts import coarse_cube, distinct_nodes
+from gcx.inversion.bodywave.subevent import DEPTH, PARAMETERS, Subevent
 from gcx.inversion.bodywave.time_function import scaled_duration, with_triangles
 from gcx.source.magnitudes import moment_from_magnitude
 
@@ -34,7 +37,9 @@ def invert_body_waves(
 
     misfit = Σ w·(d − s)² / Σ w·d², where s sums each subevent's triangles with non-negative
     amplitudes, and every station is realigned within its ``max_shift``. The dataset holds the
-    source over ``subevent``, ``moment_rate(subevent, time)``, and the observed and synthetic traces.
+    source over ``subevent``, ``moment_rate(subevent, time)``, and the fitted traces.
+    If the paired t test cannot choose between unlike mechanisms, this warns, and the solution is
+    the most central of those minima, which need not be the lowest.
 
     Parameters
     ----------
@@ -45,39 +50,28 @@ def invert_body_waves(
     duration
         A rough source duration in s, to size the time function; by default, from the magnitude.
     start
-        A cube, or the solution for a single source, to save the search that comes first.
+        A cube or an earlier solution to start from; by default a cube in 10° steps is searched.
     """
     wanted, windows = _as_list(subevents), body_wave_windows(windows)
     if duration is not None and not 0 < duration < math.inf:
         raise GcxError(f"The source duration is {duration} s: give a positive one.")
     records = prepare(windows, wanted)
-    if start is not None and "subevent" in getattr(start, "coords", ()):
-        first, minima, notes = _from_solution(windows, records, wanted, start, duration)
-    else:
-        first, minima, notes = _from_cube(windows, records, wanted, start, duration)
+    notes, nodes = _starting_points(windows, start, duration)
+    first, minima, notes["expected_duration"] = _solve_single(
+        records, single_source(wanted), nodes, notes["expected_duration"]
+    )
     settled = _settle(records, wanted, notes["expected_duration"])
-    problem, trial = stages.pose(records, [first]), minima[0]
-    if len(settled) == 1 and not settled[0].propagates:
-        warn_of_rivals(problem, minima)
-    model = [stages.stationary(one) for one in settled]
-    for count in range(2, len(model) + 1):
-        trial = stages.add_subevent(problem, trial, model[:count])
-        problem = stages.pose(records, model[:count])
-    for number in [number for number, one in enumerate(settled) if one.propagates]:
-        model[number] = settled[number]
-        trial = stages.set_moving(
-            records, minima[:2] if len(model) == 1 else [trial], model, number
-        )
-        problem = stages.pose(records, model)
-    if not trial.amplitudes.any():
+    problem, minima = _elaborate(stages.pose(records, [first]), minima, settled)
+    if not minima[0].amplitudes.any():
         raise GcxError("No positive moment fits the records: check the fixed angles, or free them.")
-    solution = describe_solution(windows, settled, problem, trial).assign_attrs(notes)
+    solution = describe_solution(windows, settled, problem, minima).assign_attrs(notes)
     if notes["fits_like_noise"]:
         warn(
             "The records fit no better than noise would, so no source is ruled out: "
             "check the origin, the band and the windows."
         )
-    warn_of_solution(problem, trial, solution)
+    warn_of_solution(problem, minima[0], solution)
+    warn_of_early_motion(windows, solution)
     return solution
 
 
@@ -115,26 +109,31 @@ def _settle(records: Records, subevents: Sequence[Subevent], duration: float) ->
     return with_triangles(subevents, duration, records.period, longest)
 
 
-def _single(subevents: Sequence[Subevent]) -> Subevent:
-    """The stationary point source that is solved for first."""
-    if len(subevents) == 1:
-        return stages.stationary(subevents[0])
-    first = subevents[0]
-    return Subevent(strike=first.strike, dip=first.dip, rake=first.rake, depth=first.depth)
+def _starting_points(
+    windows: xr.Dataset, start: xr.Dataset | None, duration: float | None
+) -> tuple[dict[str, float], Array]:
+    """The expected duration and whether the records are noise, and nodes to descend from."""
+    if start is not None and not (isinstance(start, xr.Dataset) and "depth" in start.variables):
+        raise GcxError("start must be a cube with depths, or a solution: or leave it out.")
+    if start is not None and "subevent" in start.coords:
+        require_same_records(BODY_WAVES.check(start), windows)
+        duration = duration or start.attrs["expected_duration"]
+        noise = start.attrs["fits_like_noise"]
+        nodes = np.transpose([start[f"minimum_{name}"] for name in PARAMETERS[: DEPTH + 1]])
+    else:
+        duration = duration or _expected_duration(windows)
+        cube = coarse_cube(
+            windows, min(duration, float((windows.samples * windows["dt"]).max()) / 2)
+        )
+        noise = fits_like_noise(cube, lowest_node(cube.misfit)[0])
+        nodes = distinct_nodes(cube if start is None else start)
+    return {"expected_duration": float(duration), "fits_like_noise": int(noise)}, nodes
 
 
-def _from_cube(
-    windows: xr.Dataset,
-    records: Records,
-    subevents: Sequence[Subevent],
-    cube: xr.Dataset | None,
-    duration: float | None,
-) -> tuple[Subevent, list[Trial], dict[str, float]]:
-    """A single source's settings and minima, and what later steps need to know."""
-    duration = duration or _expected_duration(windows)
-    own = coarse_cube(windows, min(duration, (windows.samples * windows["dt"]).max().item() / 2))
-    nodes = distinct_nodes(own if cube is None else _checked(cube))
-    wanted = _single(subevents)
+def _solve_single(
+    records: Records, wanted: Subevent, nodes: Array, duration: float
+) -> tuple[Subevent, list[Trial], float]:
+    """A stationary source's settled triangles, its minima, and the duration they allow for."""
     source = _settle(records, [wanted], duration)[0]
     minima = stages.from_nodes(records, source, nodes, duration)
     while wanted.triangles is None:
@@ -144,37 +143,25 @@ def _from_cube(
         if longer == source or trial.cost > (1 - _WORTH_LENGTHENING) * minima[0].cost - 1e-4:
             break
         duration, source = 1.5 * duration, longer
-        nodes = np.vstack([trial.values[:, : DEPTH + 1], nodes[:4]])
-        minima = stages.from_nodes(records, source, nodes, duration)
-        minima = sorted([*minima, trial], key=lambda one: one.cost)
-    noise = fits_like_noise(own, lowest_node(own.misfit)[0])
-    return source, minima, {"expected_duration": duration, "fits_like_noise": int(noise)}
+        again = stages.from_nodes(records, source, nodes, duration)
+        minima = stages.distinct(problem, [trial, *again])
+    return source, stages.across_depths(stages.pose(records, [source]), minima), duration
 
 
-def _from_solution(
-    windows: xr.Dataset,
-    records: Records,
-    subevents: Sequence[Subevent],
-    solution: xr.Dataset,
-    duration: float | None,
-) -> tuple[Subevent, list[Trial], dict[str, float]]:
-    if len(subevents_of(solution)) > 1:
-        raise GcxError("start has several subevents: give a cube, or a single source's solution.")
-    duration = duration or solution.attrs["expected_duration"]
-    source = _settle(records, [_single(subevents)], duration)[0]
-    problem, given = stages.pose(records, [source]), stages.given_values([source])
-    values, shifts = resume(solution, windows, given)
-    trial = refine(problem, evaluate(problem, impose(problem, values, given), shifts))
-    if source != subevents_of(solution)[0]:
-        trial = stages.across_depths(problem, trial)
-    notes = {"expected_duration": duration, "fits_like_noise": solution.attrs["fits_like_noise"]}
-    return source, [trial], notes
-
-
-def _checked(cube: xr.Dataset) -> xr.Dataset:
-    if not isinstance(cube, xr.Dataset) or "depth" not in cube.coords:
-        raise GcxError("start must be a cube with depths, or a solution: or leave it out.")
-    return cube
+def _elaborate(
+    problem: Problem, minima: list[Trial], subevents: Sequence[Subevent]
+) -> tuple[Problem, list[Trial]]:
+    """From a single stationary source, add the subevents and then set them moving, one by one."""
+    records, model = problem.records, [stages.stationary(one) for one in subevents]
+    for count in range(2, len(model) + 1):
+        minima = stages.add_subevent(problem, minima, model[:count])
+        problem = stages.pose(records, model[:count])
+    for number, subevent in enumerate(subevents):
+        if subevent.propagates:
+            model[number] = subevent
+            minima = stages.set_moving(records, minima, model, number)
+    problem = stages.pose(records, model)
+    return problem, stages.settle_ties(problem, minima, stages.given_values(model))
 
 
 def _expected_duration(windows: xr.Dataset) -> float:

@@ -11,7 +11,7 @@ from gcx.core.axes import AxisLike, parse_axis
 from gcx.core.errors import GcxError, suggest, warn
 from gcx.core.schema import Schema, Variable
 from gcx.gridsearch.confidence.paired_t import paired_t
-from gcx.inversion.bodywave.comparison import check_level
+from gcx.gridsearch.confidence.regions import FEWEST_STATIONS, check_request
 from gcx.inversion.bodywave.forward import Problem
 from gcx.inversion.bodywave.inversion import prepare
 from gcx.inversion.bodywave.records import body_wave_windows
@@ -24,12 +24,11 @@ from gcx.inversion.bodywave.solution import (
     time_axis,
 )
 from gcx.inversion.bodywave.solver import Trial, best_of, evaluate, refine
-from gcx.inversion.bodywave.stages import given_values, in_parallel, pose
+from gcx.inversion.bodywave.stages import in_parallel, pose
 from gcx.inversion.bodywave.starts import nearest_form
 from gcx.inversion.bodywave.subevent import DEPTH, PARAMETERS, PLANE
 
 SCANNABLE = PARAMETERS[: DEPTH + 1]
-FEWEST_STATIONS = 3
 # Past 45° a nodal plane begins to turn into the other one.
 _TURNS = np.array([-45, -25, -12, -6, -3, 3, 6, 12, 25, 45])
 
@@ -63,15 +62,15 @@ def scan_body_waves(
     the windows' depths, or angles within 45° of the solution's. They are solved in parallel, on
     threads or on the active Dask client.
     """
-    check_level(level)
+    check_request(level, None)
     subevents, windows = subevents_of(solution), body_wave_windows(windows)
     if parameter not in SCANNABLE:
         raise GcxError(f"'{parameter}' cannot be scanned: {suggest(str(parameter), SCANNABLE)}")
     if subevent not in solution.subevent.values:
         raise GcxError(f"There is no subevent {subevent}: choose from 1 to {len(subevents)}.")
-    index, given = (subevent - 1, PARAMETERS.index(parameter)), given_values(subevents)
+    index = subevent - 1, PARAMETERS.index(parameter)
     problem = pose(prepare(windows, subevents), subevents)
-    best = evaluate(problem, *resume(solution, windows, given))
+    best = evaluate(problem, *resume(solution, windows))
     axis, best = _values(problem, best, index, values)
     free = problem.free.copy()
     free[index] = False
@@ -99,14 +98,13 @@ def _values(
         for depth in axis:
             depths.require(depth)
         return axis, best
-    turned = best.values.copy()
-    wanted = np.where(problem.free[number], np.nan, turned[number])[PLANE]
-    wanted[column] = middle = axis[[0, -1]].mean()
-    # A fixed angle outweighs the scanned one, so a form that breaks it is passed over.
-    form = nearest_form(turned[number, PLANE], wanted)
-    held = ~problem.free[number, PLANE] & (np.arange(3) != column)
-    if np.allclose(np.cos(np.radians(form - wanted))[held], 1, rtol=0, atol=1e-9):
-        turned[number, PLANE] = form
+    turned, middle = best.values.copy(), axis[[0, -1]].mean()
+    turned[number, PLANE] = nearest_form(
+        turned[number, PLANE],
+        np.where(np.arange(3) == column, middle, np.nan),
+        # An angle that was fixed belongs to one of the planes.
+        either_plane=bool(problem.free[number, PLANE].all()),
+    )
     turned[index] += 360 * np.round((middle - turned[index]) / 360)
     return axis, replace(best, values=turned)
 
@@ -146,7 +144,7 @@ def _test(
     everything = [*trials, best]
     shares = np.array([problem.records.by_station(trial.residuals) for trial in everything])
     t, critical = np.zeros(len(shares)), np.inf
-    if shares.shape[1] >= FEWEST_STATIONS:
+    if shares.shape[1] >= FEWEST_STATIONS["paired-t"]:
         t, freedom = paired_t(shares, shares[shares.sum(1).argmin()])
         critical = np.inf if solution.attrs["fits_like_noise"] else stats.t.ppf(level, freedom)
     places = np.r_[axis, best.values[index]]
@@ -168,7 +166,7 @@ def _warn_of_open_ends(scan: xr.Dataset, solution: xr.Dataset) -> None:
     name = scan.attrs["parameter"]
     if solution.sizes["subevent"] > 1:
         name += f" of subevent {scan.attrs['scanned_subevent']}"
-    if scan.misfit.min() < 0.98 * solution.misfit - 1e-4:
+    if scan.misfit.min() < 0.98 * solution.minimum_misfit.min() - 1e-4:
         warn(
             f"Fixing the {name} at {scan.misfit.idxmin().item():g} fits better than the solution: "
             "invert again with it fixed there."

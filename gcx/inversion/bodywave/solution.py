@@ -12,9 +12,8 @@ from gcx.core.errors import GcxError
 from gcx.core.schema import Schema, Variable
 from gcx.gridsearch.solution import describe_fit
 from gcx.inversion.bodywave.forward import Problem, spectrum
-from gcx.inversion.bodywave.solver import Trial
+from gcx.inversion.bodywave.solver import Trial, best_of
 from gcx.inversion.bodywave.stages import USUAL_RUPTURE_SPEED
-from gcx.inversion.bodywave.starts import nearest_form
 from gcx.inversion.bodywave.subevent import (
     AZIMUTH,
     DEPTH,
@@ -26,6 +25,7 @@ from gcx.inversion.bodywave.subevent import (
     SPEED,
     Subevent,
 )
+from gcx.inversion.bodywave.ties import significances
 from gcx.inversion.bodywave.time_function import fit_trapezoid, moment_rate
 from gcx.inversion.bodywave.uncertainty import linearise
 from gcx.source.magnitudes import moment_magnitude
@@ -56,6 +56,7 @@ SOURCE = {
 }
 WITH_ERRORS = (*PARAMETERS[: DEPTH + 1], "moment", "delay", *PARAMETERS[NORTH:])
 _EACH = ("subevent",)
+_MOST_MINIMA = 6
 
 BODY_WAVES = Schema(
     "bodywave",
@@ -70,8 +71,14 @@ BODY_WAVES = Schema(
         "moment_rate": Variable((*_EACH, "time"), "N m/s", "moment rate"),
         "time": Variable(("time",), "s", "time after the origin"),
         "misfit": Variable((), "1", "residual variance"),
-        "station_misfit": Variable(("trace",), "1", "the station's part of the misfit"),
+        "station_misfit": Variable(("trace",), "1", "the station's part of the lowest misfit"),
         "held_out_misfit": Variable(("trace",), "1", "that part, solving without the station"),
+        **{
+            f"minimum_{name}": Variable(("minimum",), SOURCE[name][0], f"{name} at each minimum")
+            for name in PARAMETERS[: DEPTH + 1]
+        },
+        "minimum_misfit": Variable(("minimum",), "1", "residual variance at each minimum"),
+        "minimum_significance": Variable(("minimum",), "1", "confidence that it fits worse"),
         "parameters": Variable((), "1", "number of source parameters solved for"),
     },
 )
@@ -125,10 +132,10 @@ def time_axis(problem: Problem, trials: Sequence[Trial]) -> Array:
 
 
 def describe_solution(
-    windows: xr.Dataset, subevents: Sequence[Subevent], problem: Problem, trial: Trial
+    windows: xr.Dataset, subevents: Sequence[Subevent], problem: Problem, minima: Sequence[Trial]
 ) -> xr.Dataset:
-    """The solution dataset of a minimum."""
-    records = problem.records
+    """The solution dataset of the first of these minima."""
+    records, trial = problem.records, minima[0]
     source = describe_source(problem, trial, time_axis(problem, [trial]))
     synthetic = records.windowed(spectrum(problem, trial.values, trial.shifts, trial.amplitudes))
     tensor = source.moment.values @ tensor_from_plane(*trial.values[:, PLANE].T)
@@ -140,18 +147,23 @@ def describe_solution(
         tensor,
     )
     covariance, held_out = linearise(problem, trial)
+    # Models are tested against one another at their best.
+    if (lowest := best_of(list(minima))) is not trial:
+        held_out = linearise(problem, lowest).held_out
     amplitudes = problem.owners.shape[1] - sum(bool(one.moment) for one in subevents)
     solution = (
         fit.merge(source, combine_attrs="override")
         .assign(_errors(problem, trial, covariance))
+        .assign(_minima(problem, minima[:_MOST_MINIMA]))
         .assign(
-            station_misfit=("trace", records.by_station(trial.residuals)[records.stations]),
+            station_misfit=("trace", records.by_station(lowest.residuals)[records.stations]),
             held_out_misfit=("trace", held_out[records.stations]),
             parameters=int(problem.free.sum() + amplitudes),
         )
         .assign_coords(element=list(ELEMENTS))
     )
     solution.attrs["subevents"] = json.dumps([asdict(one) for one in subevents])
+    solution.attrs["depths"] = windows.sizes["depth"]
     return BODY_WAVES.label(solution)
 
 
@@ -161,12 +173,10 @@ def subevents_of(solution: xr.Dataset) -> list[Subevent]:
     return [Subevent(**one) for one in settings]
 
 
-def resume(solution: xr.Dataset, windows: xr.Dataset, given: Array) -> tuple[Array, Array]:
+def resume(solution: xr.Dataset, windows: xr.Dataset) -> tuple[Array, Array]:
     """The values and the shifts, by group, from which to go on with a solution."""
     require_same_records(solution, windows)
     values = np.nan_to_num(np.stack([solution[name].values for name in PARAMETERS], -1))
-    for row, fixed in zip(values, given, strict=False):
-        row[PLANE] = nearest_form(row[PLANE], fixed[PLANE])
     return values, solution["shift"].values[np.unique(windows.group.values, return_index=True)[1]]
 
 
@@ -178,6 +188,18 @@ def require_same_records(first: xr.Dataset, second: xr.Dataset) -> None:
     ]
     if not np.array_equal(*weighted):
         raise GcxError("The solution was fitted to other windows: use the same ones throughout.")
+
+
+def _minima(problem: Problem, minima: Sequence[Trial]) -> dict[str, tuple[str, Array]]:
+    """The largest subevent at each local minimum, and its paired t test against the lowest."""
+    rows = np.array([one.values[(problem.owners @ one.amplitudes).argmax()] for one in minima])
+    columns = dict(zip(PARAMETERS[PLANE], normalise_plane(*rows[:, PLANE].T), strict=True))
+    columns |= {
+        "depth": rows[:, DEPTH],
+        "misfit": np.array([one.misfit for one in minima]),
+        "significance": significances(problem, minima),
+    }
+    return {f"minimum_{name}": ("minimum", column) for name, column in columns.items()}
 
 
 def _centroid_times(problem: Problem, values: Array, amplitudes: Array) -> Array:

@@ -113,17 +113,20 @@ def _evaluate(problem: Problem, values: Array, shifts: Array) -> tuple[Trial, Ar
     """The trial, its basis and its residual traces."""
     records, columns = problem.records, basis(problem, values, shifts)
     flat = columns.reshape(len(columns), -1)
-    rows, sums = moment_constraints(problem)
-    # The ridge only keeps triangles that nothing tells apart from breaking the factorisation.
-    gram = flat @ flat.T + rows.T @ rows + 1e-8 * np.eye(len(flat))
-    root = np.linalg.cholesky(gram)
-    target = flat @ records.observed.ravel() + rows.T @ sums
-    target = linalg.solve_triangular(root, target, lower=True, check_finite=False)
-    amplitudes = optimize.nnls(root.T, target, maxiter=30 * len(flat))[0]
+    amplitudes = _amplitudes(problem, flat @ flat.T, flat @ records.observed.ravel())
     residual = records.observed - (amplitudes @ flat).reshape(records.observed.shape)
     residuals = np.einsum("ti,ti->t", residual, residual)
     cost = residuals.sum() * (1 + _ANCHOR * (records.anchor @ shifts / records.period) ** 2)
     return Trial(values, shifts, amplitudes, residuals, float(cost)), columns, residual
+
+
+def _amplitudes(problem: Problem, gram: Array, cross: Array) -> Array:
+    """The non-negative amplitudes of least misfit, from the normal equations."""
+    rows, sums = moment_constraints(problem)
+    # The ridge only keeps triangles that nothing tells apart from breaking the factorisation.
+    root = np.linalg.cholesky(gram + rows.T @ rows + 1e-8 * np.eye(len(gram)))
+    target = linalg.solve_triangular(root, cross + rows.T @ sums, lower=True, check_finite=False)
+    return optimize.nnls(root.T, target, maxiter=30 * len(gram))[0]
 
 
 def _best_lags(problem: Problem, values: Array, amplitudes: Array) -> tuple[Array, Array]:

@@ -1,4 +1,7 @@
-"""The search for the lowest minimum, from a stationary point source up to the whole model."""
+"""The search for the lowest minimum, from a stationary point source up to the whole model.
+
+Each stage takes and gives a list of distinct minima, the best first.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
@@ -10,24 +13,28 @@ import numpy as np
 from gcx.core.arrays import Array
 from gcx.inversion.bodywave.forward import Problem, Pulses
 from gcx.inversion.bodywave.records import Records
-from gcx.inversion.bodywave.solver import Trial, align, best_of, evaluate, refine
-from gcx.inversion.bodywave.starts import added_subevents, impose
+from gcx.inversion.bodywave.solver import Trial, align, evaluate, refine, step_sizes
+from gcx.inversion.bodywave.starts import DISTINCT, added_subevents, impose
 from gcx.inversion.bodywave.subevent import (
     AZIMUTH,
     DEPTH,
     EAST,
     ONSET,
     PARAMETERS,
+    PLANE,
     RAKE,
     SPEED,
     Subevent,
 )
+from gcx.inversion.bodywave.ties import central_first, mean_node, tie_weights
+from gcx.source.planes import wrap_signed
+from gcx.source.tensors import kagan_angle
 from gcx.source.time_functions import triangle
 
 USUAL_RUPTURE_SPEED = 3.2
 # Every start takes a few steps, and only the best go on to the end.
 _FIRST_STEPS = 4
-_FINALISTS = 3
+_FINALISTS = 4
 _MOST_DEPTHS = 16
 
 
@@ -52,7 +59,7 @@ def in_parallel(function: Callable[..., Any], problem: Problem, items: Iterable[
 
 
 def from_nodes(records: Records, source: Subevent, nodes: Array, duration: float) -> list[Trial]:
-    """The minima, best first, that one stationary source reaches from nodes of a cube."""
+    """The minima that one stationary source reaches from rows of strike, dip, rake and depth."""
     problem, given = pose(records, [source]), given_values([source])
     pulses = problem.pulses[0]
     guess = pulses.mixing.T @ triangle(pulses.peaks, max(duration, 2 * pulses.half_duration))
@@ -62,26 +69,32 @@ def from_nodes(records: Records, source: Subevent, nodes: Array, duration: float
         starts.append(align(problem, values, guess))
         if not starts[-1].amplitudes.any() and problem.free[0, RAKE]:
             starts[-1] = align(problem, values + 180 * np.eye(1, values.size, RAKE), guess)
-    minima = sorted(in_parallel(refine, problem, starts), key=lambda trial: trial.cost)
-    return [across_depths(problem, minima[0]), *minima[1:]]
+    return distinct(problem, in_parallel(refine, problem, starts))
 
 
-def add_subevent(simple: Problem, trial: Trial, subevents: Sequence[Subevent]) -> Trial:
-    """The best source with one subevent more than ``trial``."""
+def add_subevent(
+    simple: Problem, minima: Sequence[Trial], subevents: Sequence[Subevent]
+) -> list[Trial]:
+    """The minima with one subevent more than these."""
     problem, given = pose(simple.records, subevents), given_values(subevents)
-    starts = [impose(problem, values, given) for values in added_subevents(simple, trial, problem)]
-    best = _tournament(problem, [(values, trial.shifts) for values in np.unique(starts, axis=0)])
-    return across_depths(problem, best)
+    starts = [
+        (values, trial.shifts)
+        for trial in _contenders(minima)
+        for values in np.unique(
+            [impose(problem, one, given) for one in added_subevents(simple, trial, problem)], axis=0
+        )
+    ]
+    return across_depths(problem, _tournament(problem, starts))
 
 
 def set_moving(
-    records: Records, trials: Sequence[Trial], subevents: Sequence[Subevent], number: int
-) -> Trial:
-    """The best source in which subevent ``number``, stationary in ``trials``, propagates."""
+    records: Records, minima: Sequence[Trial], subevents: Sequence[Subevent], number: int
+) -> list[Trial]:
+    """The minima in which subevent ``number``, stationary so far, propagates."""
     problem, given = pose(records, subevents), given_values(subevents)
     azimuths = range(0, 360, 60) if problem.free[number, AZIMUTH] else [0]
     starts = []
-    for trial in trials:
+    for trial in _contenders(minima):
         for azimuth in azimuths:
             values = trial.values.copy()
             values[number, AZIMUTH:] = azimuth, USUAL_RUPTURE_SPEED
@@ -89,15 +102,41 @@ def set_moving(
     return across_depths(problem, _tournament(problem, starts))
 
 
-def across_depths(problem: Problem, trial: Trial) -> Trial:
+def across_depths(problem: Problem, minima: list[Trial]) -> list[Trial]:
     """Try each subevent at other depths, since depth phases leave many minima."""
     nodes = problem.records.depths.nodes
-    nodes = nodes[np.unique(np.linspace(0, nodes.size - 1, _MOST_DEPTHS).round().astype(int))]
     for number in np.flatnonzero(problem.free[:, DEPTH] & (nodes.size > 1)):
-        starts = np.repeat(trial.values[None], nodes.size, 0)
-        starts[:, number, DEPTH] = nodes
-        trial = best_of([trial, _tournament(problem, [(one, trial.shifts) for one in starts])])
-    return trial
+        starts = []
+        for trial in _contenders(minima)[: 2 if len(problem.pulses) == 1 else 1]:
+            for depth in problem.records.depths.spread(_MOST_DEPTHS):
+                starts.append((trial.values.copy(), trial.shifts))
+                starts[-1][0][number, DEPTH] = depth
+        minima = distinct(problem, [*minima, *_tournament(problem, starts)])
+    return minima
+
+
+def settle_ties(problem: Problem, minima: list[Trial], given: Array) -> list[Trial]:
+    """Where unlike minima tie, look for others between them, and put the most central first."""
+    weights = tie_weights(problem, minima)
+    if weights is None:
+        return minima
+    starts = []
+    for trial in (trial for trial, weight in zip(minima, weights, strict=True) if weight):
+        for count in (RAKE + 1, DEPTH + 1):
+            values = trial.values.copy()
+            values[0, :count] = mean_node(minima, weights)[:count]
+            starts.append(align(problem, impose(problem, values, given), trial.amplitudes))
+    found = in_parallel(refine, problem, starts)
+    return central_first(problem, distinct(problem, [*minima, *found]))
+
+
+def distinct(problem: Problem, trials: Sequence[Trial]) -> list[Trial]:
+    """The trials, best first, without those that share a valley with a better one."""
+    kept: list[Trial] = []
+    for trial in sorted(trials, key=lambda trial: trial.cost):
+        if not any(_alike(problem, trial.values, other.values) for other in kept):
+            kept.append(trial)
+    return kept
 
 
 def stationary(subevent: Subevent) -> Subevent:
@@ -105,9 +144,23 @@ def stationary(subevent: Subevent) -> Subevent:
     return replace(subevent, rupture_speed=0.0, rupture_azimuth=None)
 
 
-def _tournament(problem: Problem, starts: list[tuple[Array, Array]]) -> Trial:
-    heats = sorted(in_parallel(_first_steps, problem, starts), key=lambda trial: trial.cost)
-    return best_of(in_parallel(refine, problem, heats[:_FINALISTS]))
+def _alike(problem: Problem, first: Array, second: Array) -> bool:
+    gaps = np.abs(first - second)
+    gaps[:, AZIMUTH] = np.abs(wrap_signed(gaps[:, AZIMUTH]))
+    return bool(
+        (gaps <= step_sizes(problem))[:, DEPTH:].all()
+        and kagan_angle(first[:, PLANE], second[:, PLANE]).max() <= DISTINCT / 2
+    )
+
+
+def _contenders(minima: Sequence[Trial]) -> list[Trial]:
+    """The minima near enough to the best that a richer model could rank them otherwise."""
+    return [trial for trial in minima[:3] if trial.cost <= 1.15 * minima[0].cost]
+
+
+def _tournament(problem: Problem, starts: list[tuple[Array, Array]]) -> list[Trial]:
+    heats = distinct(problem, in_parallel(_first_steps, problem, starts))
+    return distinct(problem, in_parallel(refine, problem, heats[:_FINALISTS]))
 
 
 def _first_steps(problem: Problem, start: tuple[Array, Array]) -> Trial:

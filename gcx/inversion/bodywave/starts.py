@@ -50,9 +50,9 @@ def distinct_nodes(cube: xr.Dataset) -> Array:
     return _distinct(rows)[:, :-1]
 
 
-def nearest_form(plane: Array, wanted: Array) -> Array:
+def nearest_form(plane: Array, wanted: Array, *, either_plane: bool = True) -> Array:
     """Of the ways to write a double couple, the nearest to ``wanted`` angles; NaN is any."""
-    forms = np.array([normalise_plane(*plane), auxiliary_plane(*plane)])
+    forms = np.array([normalise_plane(*plane), auxiliary_plane(*plane)][: 1 + either_plane])
     forms = np.r_[[plane], forms, forms * [1, -1, -1] + [180, 180, 0]]
     return forms[np.nansum(wrap_signed(forms - wanted) ** 2, axis=1).round(6).argmin()]
 
@@ -68,7 +68,7 @@ def impose(problem: Problem, values: Array, given: Array) -> Array:
 
 
 def added_subevents(simple: Problem, trial: Trial, richer: Problem) -> Iterator[Array]:
-    """Values with one more subevent: later slip on the same fault, or what the residual suggests."""
+    """Values with one more subevent: later slip on the fault, or what the residual suggests."""
     last, pulses = trial.values[-1], richer.pulses[-1]
     heights, peaks = simple.triangle_amplitudes(trial.amplitudes)[-1], simple.pulses[-1].peaks
     released = np.cumsum(heights) / max(heights.sum(), 1e-300)
@@ -93,8 +93,8 @@ def _fits_to_residual(simple: Problem, trial: Trial, richer: Problem) -> Array:
     row = trial.values[0] * (np.arange(len(PARAMETERS)) <= DEPTH)
     count = max(int(bounds(simple, trial.values)[1][0, ONSET] / half), 1)
     probe = Problem(records, (Pulses(half, np.eye(count), None),), simple.free[:1])
-    nodes, found = records.depths.nodes, []
-    for depth in nodes[np.unique(np.linspace(0, nodes.size - 1, 5).round().astype(int))]:
+    found = []
+    for depth in records.depths.spread(5):
         columns = [
             basis(probe, np.r_[plane, depth, row[ONSET:]][None], trial.shifts).reshape(count, -1)
             for plane in _BASIC_PLANES
