@@ -21,19 +21,22 @@ from gcx.greens.lanes import (
     product,
     reciprocal,
     root,
+    stage,
     store,
     store_matrix,
     subtract,
 )
 
-# The strains under the vertical force, the horizontal force, and the horizontal force's SH part.
+# dW/dz, k·U and dU/dz + k·W under the vertical force, the same under the horizontal force, and
+# k·V and dV/dz under the horizontal force.
 STRAINS = 8
 
 # Slots of a layer's work array. A matrix takes four, and its SH counterpart the fifth.
 _RATE_P, _RATE_S, _EXCESS_P, _EXCESS_S = 0, 1, 2, 3
 _CROSSING, _REFLECTION, _ENTRY, _DOWN, _UP = 4, 8, 13, 18, 23
 _LAYER_SLOTS = 28
-# Slots of the array that is carried from interface to interface.
+# Slots of the array that is carried from interface to interface. The first holds the wavenumber
+# and, as its imaginary part, the quadrature weight.
 _WAVENUMBER, _IMPEDANCE, _MOTION, _WATER = 0, 1, 6, 11
 _CARRIED_SLOTS = 12
 # Layers under this much one-way decay of S below the deepest source send nothing back.
@@ -41,14 +44,6 @@ _OUT_OF_REACH = 10.0
 
 # Squared P and S slownesses, rigidity, density, s² and 1/s².
 Material = tuple[complex, complex, complex, float, complex, complex]
-
-_stage = numba.njit(
-    nogil=True,
-    error_model="numpy",
-    fastmath={"contract", "nsz", "nnan", "ninf"},
-    no_cpython_wrapper=True,
-    no_cfunc_wrapper=True,
-)
 
 
 @inlined
@@ -75,7 +70,7 @@ def _wavenumber(carried: Array, lane: int) -> complex:
     return complex(carried[lane], 0.0)
 
 
-@_stage
+@stage
 def _prepare(work: Array, carried: Array, material: Material, thickness: float) -> None:
     """Vertical wavenumbers, and the decay across the layer."""
     slowness_p, slowness_s, _, _, square, _ = material
@@ -91,7 +86,7 @@ def _prepare(work: Array, carried: Array, material: Material, thickness: float) 
         store_matrix(work, _CROSSING, lane, _crossing(work, lane, thickness, material))
 
 
-@_stage
+@stage
 def _climb(work: Array, carried: Array, material: Material, bounded: float) -> None:
     """Carry the impedance from a layer's bottom to its top; ``bounded`` is 0 in a half-space."""
     _, _, rigidity, density, square, _ = material
@@ -127,7 +122,7 @@ def _climb(work: Array, carried: Array, material: Material, bounded: float) -> N
         store(carried, _IMPEDANCE + 4, lane, own * (1 - echo_sh) * entry_sh)
 
 
-@_stage
+@stage
 def _load_with_water(carried: Array, material: Material, thickness: float) -> None:
     """Carry the water's impedance from a fluid layer's top to its bottom."""
     slowness, _, _, density, square, _ = material
@@ -141,7 +136,7 @@ def _load_with_water(carried: Array, material: Material, thickness: float) -> No
         store(carried, _WATER, lane, below)
 
 
-@_stage
+@stage
 def _push(carried: Array) -> None:
     """Motion of the top of the solid under unit forces."""
     for lane in range(LANES):
@@ -151,7 +146,7 @@ def _push(carried: Array) -> None:
         store(carried, _MOTION + 4, lane, -reciprocal(load(carried, _IMPEDANCE + 4, lane)))
 
 
-@_stage
+@stage
 def _descend(work: Array, carried: Array) -> None:
     """Wave amplitudes in a layer from the motion of its top, and the motion of its bottom."""
     for lane in range(LANES):
@@ -179,7 +174,7 @@ def _emit(out: Array, strain: int, lane: int, value: complex) -> None:
     out[(STRAINS + strain) * LANES + lane] = value.imag if abs(value.imag) > 1e-25 else 0.0
 
 
-@_stage
+@stage
 def _strain(
     out: Array, work: Array, carried: Array, material: Material, above: float, below: float
 ) -> None:
@@ -207,7 +202,7 @@ def _strain(
         _emit(out, 7, lane, weight * rate_s * (up_sh - down_sh))
 
 
-@_stage
+@stage
 def _material(vp: complex, vs: complex, density: float, laplace: complex) -> Material:
     square = laplace * laplace
     rigidity = density * vs * vs

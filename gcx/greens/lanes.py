@@ -7,6 +7,7 @@ that loads and stores do not overlap.
 """
 
 import math
+from typing import Any
 
 import numba
 import numpy as np
@@ -18,14 +19,17 @@ Matrix = tuple[complex, complex, complex, complex]
 # A multiple of every vector width, and not a power of two, whose strides would collide in cache.
 LANES = 160
 
-inlined = numba.njit(
-    nogil=True,
-    forceinline=True,
-    error_model="numpy",
-    fastmath={"contract", "nsz", "nnan", "ninf"},
-    no_cpython_wrapper=True,
-    no_cfunc_wrapper=True,
-)
+# Sums are never reordered, and without Python wrappers the helpers compile sooner. They are cached
+# as part of the kernel, whose cache notices changes to kernel.py only: touch it after editing here.
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "error_model": "numpy",
+    "fastmath": {"contract", "nsz", "nnan", "ninf"},
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+}
+stage: Any = numba.njit(**_OPTIONS)
+inlined: Any = numba.njit(forceinline=True, **_OPTIONS)
 
 _EXP = tuple(1 / math.factorial(n) for n in range(12, -1, -1))
 _COS = tuple((-1) ** n / math.factorial(2 * n) for n in range(7, -1, -1))

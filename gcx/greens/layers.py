@@ -81,7 +81,9 @@ class Stack:
 
     def __post_init__(self) -> None:
         """Climb from the far end, so that ``impedance`` becomes that of the near end."""
-        self._crossings, self._reflections, self._entries = [], [], []
+        self._crossings: list[Array] = []
+        self._reflections: list[Array] = []
+        self._entries: list[Array] = []
         for waves, thickness in zip(self.layers[::-1], self.thickness[::-1], strict=True):
             motion, traction, crossing = waves.motion, waves.traction, waves.crossing(thickness)
             reflection = product(

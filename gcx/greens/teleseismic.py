@@ -20,6 +20,7 @@ from gcx.greens.medium import Medium
 from gcx.greens.synthesis import Clock
 
 PHASES = ("P", "SH")
+_WAVES: tuple[type[Waves], ...] = (PSV, SH)
 TELESEISMIC_TERMS = ("ZDD", "ZDS", "TDS", "ZSS", "TSS", "ZEX")
 # With velocities given at 1 Hz, the attenuation operator leads time zero by less than this, in s.
 ATTENUATION_LEAD = 2.0
@@ -82,21 +83,19 @@ def teleseismic_greens(
     laplace = clock.laplace
     traces = np.empty((*start.shape, len(TELESEISMIC_TERMS), clock.count), np.float32)
     for index, depth in enumerate(depths):
-        p, sh = (
-            _response(
-                kind, medium, mantle.receiver, ray_parameter[index, :, i, None], laplace, depth
-            )
-            * (spreading[index, :, i, None] * attenuation(mantle.tstar[i], laplace))
-            for i, kind in enumerate((PSV, SH))
-        )
-        stretch, squeeze, shear = p
+        responses = []
+        for phase, kind in enumerate(_WAVES):
+            slowness, amplitude = (ray[index, :, phase, None] for ray in (ray_parameter, spreading))
+            ends = _response(kind, medium, mantle.receiver, slowness, laplace, depth)
+            responses.append(ends * amplitude * attenuation(mantle.tstar[phase], laplace))
+        (stretch, squeeze, shear), (sh_squeeze, sh_shear) = responses
         spectra = {
             "ZDD": 2 * stretch + squeeze,
             "ZDS": 1j * shear,
             "ZSS": -squeeze,
             "ZEX": stretch - squeeze,
-            "TDS": -sh[1],
-            "TSS": -1j * sh[0],
+            "TDS": -sh_shear,
+            "TSS": -1j * sh_squeeze,
         }
         stacked = np.stack([spectra[term] for term in TELESEISMIC_TERMS], axis=1)
         traces[index] = clock.step_responses(stacked, start[index, :, None])

@@ -41,7 +41,7 @@ def filtered(trace, time, band, at):
 
 def velocity_error(node, velocity, time, until=200):
     """Relative L2 error at 0.02-0.3 Hz of one trace of a bank against a ground velocity."""
-    band, at, dt = [0.02, 0.3], np.arange(0, until, 0.5), node.dt_seconds.item()
+    band, at, dt = [0.02, 0.3], np.arange(0, until, 0.5), float(node.time[1] - node.time[0])
     midpoints = node.start.item() + node.time.values[:-1] + dt / 2
     ours = filtered(np.diff(node.values.astype(float)) / dt, midpoints, band, at)
     # A first difference is the mean velocity over a sample, so the other side is averaged alike.
@@ -51,8 +51,8 @@ def velocity_error(node, velocity, time, until=200):
 
 
 def traces_of(bank):
-    """The Green's functions, each carrying its start and sample interval."""
-    return bank.greens.assign_coords(start=bank.start, dt_seconds=bank.attrs["dt"])
+    """The Green's functions, each carrying its start."""
+    return bank.greens.assign_coords(start=bank.start)
 
 
 def regional_errors(reference, bank):
