@@ -91,7 +91,7 @@ def best_lags(
 
 
 @register_jitable
-def _turns(falls: Array, tile: int, first: int, last: int) -> int:
+def _turns(falls: Array, tile: np.uint64, first: np.uint64, last: np.uint64) -> np.uint64:
     """Bits 0 to ``last``, for rows from ``first`` on: both ends, and where there may be a turn."""
     word, shift = first >> np.uint64(6), first & np.uint64(63)
     rest = np.uint64(63) - shift
