@@ -21,6 +21,16 @@ _HOMES = {
     "catalog_map": "maps",
     "pole_region": "tectonics",
     "moment_release": "tectonics",
+    "location_summary": "locations",
+    "b_value_summary": "sequences",
+    "zone_summary": "sequences",
+    "depth_section": "sequences",
+    "body_wave_fits": "bodywave",
+    "variance_curve": "bodywave",
+    "time_function": "bodywave",
+    "first_motions": "polarity_spheres",
+    "station_spectra": "source_spectra",
+    "network_spectrum": "source_spectra",
 }
 
 __all__ = [*_HOMES]

@@ -85,7 +85,7 @@ class _Page:
         self.page.param.watch(lambda _: self._draw_fits(), "value")
         self.layout = self._arrange()
         self._redraw()
-        self._describe(browser.best)
+        self._attempt(lambda: self._describe(browser.best))
 
     def _arrange(self) -> Any:
         title = style.event_label(self.browser.cube.attrs) or "Misfit cube"
@@ -165,10 +165,10 @@ class _AxisControl:
         # An axis that gives both ends of the circle has one of them drawn.
         start = axis.index_at(axis.position(browser.best[name]))
         self.slider = pn.widgets.DiscreteSlider(
-            label=axis_label(name), options=options, value=start, width=220, margin=(8, 10, 0)
+            label=axis_label(name), options=options, value=start, width=220, margin=(8, 10, 0, 10)
         )
         self.least = pn.widgets.Checkbox(
-            label=f"least over {name.replace('_', ' ')}", value=True, margin=(0, 15, 5)
+            label=f"least over {name.replace('_', ' ')}", value=True, margin=(0, 15, 5, 15)
         )
         # On release, not at every step of a drag, each of which would read from the store.
         self.slider.param.watch(self._slide, "value_throttled")

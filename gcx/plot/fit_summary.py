@@ -19,7 +19,12 @@ def check_fit(fit: xr.Dataset) -> xr.Dataset:
 
 
 def solution_label(fit: xr.Dataset) -> str:
-    """The plane, depth, magnitude and variance reduction of a fit."""
+    """The plane, depth, magnitude and variance reduction of a fit.
+
+    The plane and depth of several subevents are those of the largest.
+    """
+    if "subevent" in fit.dims:
+        fit = fit.isel(subevent=int(fit.moment.values.argmax()))
     if all(name in fit.variables for name in _ANGLES):
         plane = plane_label(normalise_plane(*(float(fit[name]) for name in _ANGLES)))
     else:

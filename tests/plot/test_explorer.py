@@ -4,11 +4,12 @@ import sys
 
 import numpy as np
 import pytest
+import xarray as xr
 
 import gcx
 from gcx.plot.browsing import CubeBrowser
 from tests.plot.browser import chromium_page, find_chromium
-from tests.plot.cubes import waveform_cube
+from tests.plot.cubes import random_cube, waveform_cube
 
 SERVE = "import gcx, sys; gcx.open_dataset(sys.argv[1]).gcx.explore().show(open=False)"
 MODEL = "Bokeh.documents[0].get_model_by_name"
@@ -104,6 +105,15 @@ def test_a_held_axis_reads_only_its_own_chunks_and_only_once():
     assert reads == [2]
     mask = browser.region["mask"].isel(depth=2).any("rake")
     np.testing.assert_array_equal(plane.inside, mask.sel(strike=plane.strike).T)
+
+
+def test_a_cube_of_models_without_waveforms_opens_at_its_best_node():
+    cube = random_cube(model=["<thin>", "thick"], strike=[10.0], dip=[45.0])
+    threshold = {"level": 0.9, "method": "posterior", "threshold": 0.5}
+    explorer = cube.gcx.explore(region=xr.Dataset({"mask": cube.misfit <= 0.5}, attrs=threshold))
+    assert cube.misfit.sel(explorer.node) == cube.misfit.min()
+    plane = explorer.__panel__().get_root().select_one({"name": "plane"})
+    assert [plane.xaxis[0].axis_label, plane.yaxis[0].axis_label] == ["Rake (°)", "Velocity model"]
 
 
 def test_a_source_of_the_wrong_sign_still_has_a_portrait():
