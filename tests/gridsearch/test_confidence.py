@@ -12,9 +12,16 @@ from gcx.gridsearch.confidence import resampling
 from gcx.gridsearch.confidence.extent import describe_region
 from gcx.gridsearch.confidence.measure import axis_measure
 from gcx.gridsearch.confidence.paired_t import paired_t
+from gcx.gridsearch.confidence.posterior import Likelihood, posterior_rise
 from gcx.gridsearch.confidence.regions import FEWEST_STATIONS
 from gcx.gridsearch.confidence.stations import StationTerms
-from gcx.source import kagan_angle, lune_coordinates, planes_from_tensor, tensor_from_plane
+from gcx.source import (
+    kagan_angle,
+    lune_coordinates,
+    moment_magnitude,
+    planes_from_tensor,
+    tensor_from_plane,
+)
 from tests.gridsearch.conftest import DEPTH, PLANE, full_window
 
 
@@ -247,3 +254,33 @@ def test_short_p_windows_tell_one_mechanism_from_another(clean_records, exact_ba
 def test_bad_requests(noisy_cube, settings, message):
     with pytest.raises(GcxError, match=message):
         noisy_cube.gcx.confidence(**settings)
+
+
+def test_the_compiled_passes_equal_plain_numpy(noisy_cube, monkeypatch):
+    cube = noisy_cube.chunk(depth=4, strike=7, dip=6)
+    best, lowest = lowest_node(cube.misfit)
+    likelihood = Likelihood(lowest, 0.01, 6, 4)
+    misfit, moment = noisy_cube.misfit.values.astype(float), noisy_cube.moment.values
+    mass = (likelihood(misfit) * axis_measure("dip", cube.dip.values)[:, None]).ravel()
+    order = misfit.argsort(axis=None)
+    threshold = misfit.flat[order[np.searchsorted(np.cumsum(mass[order]), 0.9 * mass.sum())]]
+    assert posterior_rise(cube.misfit, likelihood, 0.9) == pytest.approx(
+        threshold - lowest, rel=0.01
+    )
+
+    inside = misfit <= threshold
+    slack = np.sqrt((threshold - misfit[inside]) / (1 - misfit[inside]))
+    moments = [(moment[inside] * (1 - slack)).min(), (moment[inside] * (1 + slack)).max()]
+    planes = np.stack(np.meshgrid(cube.strike, cube.dip, cube.rake, indexing="ij"), -1)
+    centre = planes[best["strike"], best["dip"], best["rake"]]
+    region = describe_region(cube, cube.misfit <= threshold, best, threshold=threshold)
+    assert region.nodes == inside.sum()
+    assert region.kagan_radius == pytest.approx(
+        kagan_angle(planes[inside.any(axis=0)], centre).max()
+    )
+    np.testing.assert_allclose(
+        region.ranges.sel(parameter="mw"), moment_magnitude(moments), atol=1e-5
+    )
+    monkeypatch.setattr("gcx.gridsearch.confidence.extent._MANY_ORIENTATIONS", 0)
+    from_rim = describe_region(cube, cube.misfit <= threshold, best, threshold=threshold)
+    np.testing.assert_allclose(from_rim.ranges, region.ranges, atol=0.5)

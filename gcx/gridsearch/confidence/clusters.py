@@ -5,7 +5,6 @@ neither the wrap of an axis nor the choice of nodal plane splits a solution; eac
 is then split where it skips a depth.
 """
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +13,6 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from gcx.core.arrays import Array
-from gcx.gridsearch.blocks import Block
 from gcx.gridsearch.schemas import ORIENTATION_AXES
 from gcx.source.tensors import axes_from_plane, frame_angle, tensor_from_plane
 
@@ -32,21 +30,15 @@ def cell_size(step: float) -> float:
     return max(10.0, step)
 
 
-def occupied_cells(block: Block, misfit: Array, mask: Array, cell: float) -> Cells:
-    """The cells that one chunk of a region touches."""
-    local = np.nonzero(mask)
-    nodes, names = block.indices(local), list(block.axes)
-    keys = [
-        np.rint(block.axes[name] / cell).astype(int)[local[names.index(name)]]
-        for name in ORIENTATION_AXES
-    ]
-    keys.append(nodes[:, names.index("depth")] if "depth" in names else 0 * keys[0])
-    return _best_of_each(Cells(np.stack(keys, -1), nodes, misfit[local]))
-
-
-def separate_solutions(parts: Sequence[Cells], cell: float) -> tuple[Array, Array]:
-    """The best node, by (solution, axis), and misfit of each separate solution, best first."""
-    cells = _best_of_each(Cells(*map(np.concatenate, zip(*parts, strict=True))))
+def separate_solutions(
+    axes: dict[str, Array], nodes: Array, misfits: Array, cell: float
+) -> tuple[Array, Array]:
+    """Of nodes by (node, axis) that stand for a region: each solution's best, and its misfit."""
+    indices = dict(zip(axes, nodes.T, strict=True))
+    keys = [np.rint(axes[name] / cell).astype(int)[indices[name]] for name in ORIENTATION_AXES]
+    cells = _best_of_each(
+        Cells(np.stack([*keys, indices.get("depth", 0 * keys[0])], -1), nodes, misfits)
+    )
     orientations, which = np.unique(cells.keys[:, :3], axis=0, return_inverse=True)
     group = _join(orientations * cell, 2 * cell)[which.ravel()]
     # Numbers that run on within a group's adjoining depths, and jump everywhere else.

@@ -1,16 +1,15 @@
 """What a mask over a cube amounts to: ranges, a Kagan radius and separate solutions."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from gcx.core.arrays import Array
-from gcx.gridsearch.blocks import Block, for_each_block
-from gcx.gridsearch.confidence.clusters import Cells, cell_size, occupied_cells, separate_solutions
+from gcx.gridsearch.blocks import for_each_block
+from gcx.gridsearch.confidence.clusters import cell_size, separate_solutions
+from gcx.gridsearch.confidence.scans import Share, share_of_region
 from gcx.gridsearch.schemas import ORIENTATION_AXES
-from gcx.gridsearch.solution import node_values
 from gcx.source.magnitudes import moment_magnitude
 from gcx.source.planes import (
     auxiliary_plane,
@@ -21,20 +20,8 @@ from gcx.source.planes import (
 )
 from gcx.source.tensors import kagan_angle
 
-
-class _Part(NamedTuple):
-    """One chunk's share of a region."""
-
-    nodes: int
-    ranges: dict[str, tuple[float, float]]
-    cells: Cells
-
-
-class _Setting(NamedTuple):
-    plane: tuple[float, float, float]
-    cell: float
-    threshold: float | None
-    power: int
+# Of a region with more orientations than this, only the rim and a lattice inside are examined.
+_MANY_ORIENTATIONS = 100_000
 
 
 def describe_region(
@@ -52,35 +39,31 @@ def describe_region(
     so ranges reach half a step past the outermost nodes, though never past the end of an open
     axis. ``threshold``, the misfit that bounds the region, lets the moment vary at each node too.
     """
-    values = node_values(cube, best)
-    plane = (auxiliary_plane if auxiliary else normalise_plane)(
-        *(values[n] for n in ORIENTATION_AXES)
-    )
     steps = {
         name: float(np.median(np.diff(cube[name]))) if cube.sizes[name] > 1 else 0.0
         for name in ORIENTATION_AXES
     }
-    power = 2 if cube.attrs.get("norm") == "l1" else 1
-    setting = _Setting(
-        (float(plane[0]), float(plane[1]), float(plane[2])),
-        cell_size(max(steps.values())),
-        threshold,
-        power,
-    )
+    cell, robust = cell_size(max(steps.values())), cube.attrs.get("norm") == "l1"
     arrays = [cube.misfit, mask, cube.get("moment", cube.misfit)]
-    parts = [part for part in for_each_block(_describe_block, arrays, setting) if part]
-    extents = {
-        name: (
-            min(part.ranges[name][0] for part in parts),
-            max(part.ranges[name][1] for part in parts),
-        )
-        for name in parts[0].ranges
-    }
-    radius, moments = extents.pop("kagan")[1], extents.pop("moment")
-    ranges = {name: _widened(cube, name, extent, steps) for name, extent in extents.items()}
+    shares = [
+        s for s in for_each_block(share_of_region, arrays, cell, float(threshold or 0), robust) if s
+    ]
+    nodes = np.concatenate([share.nodes for share in shares])
+    axes = {str(name): cube[name].values for name in cube.misfit.dims}
+    angles = [axes[name][best[name]] for name in ORIENTATION_AXES]
+    strike, dip, rake = map(float, (auxiliary_plane if auxiliary else normalise_plane)(*angles))
+    planes = _planes_held(shares, [axes[name] for name in ORIENTATION_AXES])
+    values = aligned_angles(planes, (strike, dip, rake))
+    for number, (name, axis) in enumerate(axes.items()):
+        if name not in (*ORIENTATION_AXES, "model"):
+            values[name] = axis[nodes[:, number]]
+    ranges = {name: _widened(cube, name, (v.min(), v.max()), steps) for name, v in values.items()}
     if "moment" in cube:
-        ranges["mw"] = tuple(moment_magnitude(moments))
-    nodes, misfits = separate_solutions([part.cells for part in parts], setting.cell)
+        moments = np.array([share.moments for share in shares])
+        ranges["mw"] = tuple(moment_magnitude([moments.min(), moments.max()]))
+    radius = kagan_angle(planes, angles).max()
+    misfits = np.concatenate([share.misfits for share in shares])
+    nodes, misfits = separate_solutions(axes, nodes, misfits, cell)
     region = xr.Dataset(
         {
             "mask": mask.assign_attrs(units="1", long_name="inside the confidence region"),
@@ -90,7 +73,7 @@ def describe_region(
                 {"units": "as each parameter"},
             ),
             "kagan_radius": ((), radius, {"units": "degrees"}),
-            "nodes": ((), sum(part.nodes for part in parts), {"units": "1"}),
+            "nodes": ((), sum(share.size for share in shares), {"units": "1"}),
             "solution_misfit": ("solution", misfits, {"units": "1"}),
         },
         {"parameter": list(ranges), "bound": ["low", "high"]},
@@ -125,31 +108,20 @@ def aligned_angles(planes: Array, reference: tuple[float, float, float]) -> dict
     }
 
 
-def _describe_block(
-    block: Block, misfit: Array, mask: Array, moment: Array, setting: _Setting
-) -> _Part | None:
-    if not mask.any():
-        return None
-    held = np.nonzero(mask.reshape(-1, *mask.shape[-3:]).any(axis=0))
-    planes = np.stack(
-        [block.axes[name][i] for name, i in zip(ORIENTATION_AXES, held, strict=True)], -1
-    )
-    values: dict[str, Any] = aligned_angles(planes, setting.plane)
-    values["kagan"] = kagan_angle(planes, setting.plane)
-    for number, (name, axis) in enumerate(block.axes.items()):
-        if name not in ORIENTATION_AXES and name != "model":
-            values[name] = axis[mask.any(axis=tuple(n for n in range(mask.ndim) if n != number))]
-    slack = 0.0
-    if setting.threshold is not None:
-        # Scaling a node's moment by 1 + x adds x²(1 − misfit) to its squared residuals.
-        squares = misfit[mask].astype(float) ** setting.power
-        slack = np.sqrt(
-            np.maximum(setting.threshold**setting.power - squares, 0)
-            / np.maximum(1 - squares, 1e-9)
-        )
-    values["moment"] = np.maximum([moment[mask] * (1 - slack), moment[mask] * (1 + slack)], 0)
-    ranges = {name: (float(np.min(v)), float(np.max(v))) for name, v in values.items()}
-    return _Part(int(mask.sum()), ranges, occupied_cells(block, misfit, mask, setting.cell))
+def _planes_held(shares: list[Share], axes: list[Array]) -> Array:
+    """Strike, dip and rake (n, 3) of the orientations that the region holds at any depth."""
+    held = np.zeros([axis.size for axis in axes], bool)
+    for share in shares:
+        spans = zip(share.block.origin[-3:], ORIENTATION_AXES, strict=True)
+        part = held[
+            tuple(slice(first, first + share.block.axes[name].size) for first, name in spans)
+        ]
+        part |= np.unpackbits(share.orientations, count=part.size).view(bool).reshape(part.shape)
+    if np.count_nonzero(held) > _MANY_ORIENTATIONS:
+        inner = held[..., :-2] & held[..., 2:]
+        inner[..., ::10] = False
+        held[..., 1:-1] &= ~inner
+    return np.stack([axis[index] for axis, index in zip(axes, np.nonzero(held), strict=True)], -1)
 
 
 def _widened(

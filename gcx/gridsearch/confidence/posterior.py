@@ -9,14 +9,13 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from gcx.core.arrays import Array
-from gcx.gridsearch.blocks import Block, chunked, for_each_block
+from gcx.gridsearch.blocks import chunked, for_each_block
 from gcx.gridsearch.confidence.measure import axis_measure
 from gcx.gridsearch.confidence.noise import estimate_noise
-from gcx.gridsearch.confidence.rises import BINS, bin_top, grid_rise, rise_bins, searched_axes
+from gcx.gridsearch.confidence.rises import bin_top, grid_rise, searched_axes
+from gcx.gridsearch.confidence.scans import volume_by_rise
 from gcx.gridsearch.solution import fit_at, shifted_responses, windows_of
 
-# Nodes less likely than this, relative to the best, hold no mass worth summing.
-_NEGLIGIBLE = 1e-12
 # The residuals hold part of the grid's error already, and either nodal plane may be the nearer.
 _GRID_SHARE = 0.5
 
@@ -37,13 +36,6 @@ class Likelihood:
     def __call__(self, misfit: Any) -> Any:
         rise = misfit.astype(float) - self.lowest
         return (1 + rise / (self.tails * self.scale)) ** (-(self.tails + self.axes) / 2)
-
-    @property
-    def reach(self) -> float:
-        """The misfit beyond which nodes are negligible."""
-        return self.lowest + self.tails * self.scale * (
-            _NEGLIGIBLE ** (-2 / (self.tails + self.axes)) - 1
-        )
 
 
 def likelihood_of(cube: xr.Dataset, best: Mapping[str, int], lowest: float) -> Likelihood:
@@ -74,17 +66,5 @@ def posterior(misfit: xr.DataArray, likelihood: Likelihood) -> xr.DataArray:
 
 def _mass_by_rise(misfit: xr.DataArray, likelihood: Likelihood) -> Array:
     measures = [axis_measure(str(name), misfit[name].values) for name in misfit.dims]
-    return np.sum(for_each_block(_mass_in_block, [misfit], likelihood, measures), axis=0)
-
-
-def _mass_in_block(
-    block: Block, misfit: Array, likelihood: Likelihood, measures: list[Array]
-) -> Array:
-    near = misfit <= likelihood.reach
-    volume = np.ones((), np.float32)
-    for measure, first, size in zip(measures, block.origin, misfit.shape, strict=True):
-        volume = np.multiply.outer(volume, measure[first : first + size].astype(np.float32))
-    values = misfit[near]
-    return np.bincount(
-        rise_bins(values - np.float32(likelihood.lowest)), likelihood(values) * volume[near], BINS
-    )
+    volume, rises = sum(for_each_block(volume_by_rise, [misfit], likelihood.lowest, measures))
+    return volume * likelihood(likelihood.lowest + rises / np.maximum(volume, 1e-300))
