@@ -158,9 +158,6 @@ def event_names(catalog: Any) -> list[str]:
     return names
 
 
-_event_names = event_names
-
-
 def _extra(item: Any, key: str) -> str:
     return str(getattr(item, "extra", {}).get(key, {}).get("value") or "").strip()
 

@@ -1,0 +1,204 @@
+"""Graded mechanisms of many events from their first motions."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import dask
+import numpy as np
+import xarray as xr
+
+from gcx.arrivals.readings import name_some
+from gcx.arrivals.takeoffs import cube_picks, polarity_table, usable_picks
+from gcx.core.arrays import Array
+from gcx.core.errors import GcxError, warn
+from gcx.core.schema import Schema, Variable
+from gcx.earth.geodesy import azimuthal_gap
+from gcx.gridsearch import grids
+from gcx.gridsearch.blocks import lowest_node
+from gcx.gridsearch.polarity_cube import PICKS_IN_CUBE, motions_of, orientations_of, polarity_cube
+from gcx.gridsearch.polarity_kernels import pick_terms
+from gcx.gridsearch.polarity_region import (
+    CHANCE,
+    DRAWS,
+    LEAST_EVIDENCE,
+    check_method,
+    polarity_region,
+)
+from gcx.gridsearch.schemas import ORIENTATION_AXES
+from gcx.source import kagan_angle, normalise_plane, tensor_from_plane
+from gcx.source.planes import direction
+from gcx.source.tensors import axes_from_plane
+
+EVENTS_PER_TASK = 4
+MOST_SOLUTIONS = 4
+# The largest uncertainty and misfit, and the least distribution ratio, that each grade allows.
+GRADES = {"A": (15, 0.1, 0.5), "B": (25, 0.15, 0.4), "C": (40, 0.25, 0.3)}
+
+PER_EVENT = {
+    name: Variable(("event",), units, meaning)
+    for name, units, meaning in (
+        ("strike", "degrees", "strike"),
+        ("dip", "degrees", "dip"),
+        ("rake", "degrees", "rake"),
+        ("misfit", "1", "weighted share of wrong first motions"),
+        ("wrong", "1", "number of wrong first motions"),
+        ("distribution_ratio", "1", "weighted mean of √|A|: how far the picks are from nodal"),
+        ("gap", "degrees", "azimuthal gap"),
+        ("uncertainty", "degrees", "RMS Kagan angle from the best mechanism to the likely ones"),
+        ("kagan_radius", "degrees", "largest Kagan angle within the region"),
+        ("threshold", "1", "misfit that bounds the region"),
+        ("p_azimuth", "degrees", "azimuth of the P axis"),
+        ("p_plunge", "degrees", "plunge of the P axis"),
+        ("p_scatter", "degrees", "RMS angle to the likely P axes"),
+        ("t_azimuth", "degrees", "azimuth of the T axis"),
+        ("t_plunge", "degrees", "plunge of the T axis"),
+        ("t_scatter", "degrees", "RMS angle to the likely T axes"),
+    )
+}
+_ARRAYS = {
+    "ranges": Variable(("event", "angle", "bound"), "degrees", "extent of the region"),
+    "solutions": Variable(("event", "solution", "angle"), "degrees", "separate solutions"),
+    "solution_misfit": Variable(("event", "solution"), "1", "misfit of each separate solution"),
+    "draws": Variable(("event", "draw", "angle"), "degrees", "equally likely mechanisms"),
+}
+MECHANISMS = Schema(
+    "catalog",
+    "gcx.fit_polarities",
+    {
+        **PER_EVENT,
+        **_ARRAYS,
+        **PICKS_IN_CUBE,
+        "pick_event": Variable(("pick",), "", "event"),
+        "picks_used": Variable(("event",), "1", "number of first motions"),
+        "quality": Variable(("event",), "", "grade, from A to D"),
+        "doubts": Variable(("event",), "", "what needs judgement"),
+        "problem": Variable(("event",), "", "why the event has no mechanism"),
+    },
+)
+
+
+def fit_polarities(
+    polarities: xr.Dataset,
+    grid: xr.Dataset | None = None,
+    *,
+    level: float = 0.9,
+    method: str | None = None,
+) -> xr.Dataset:
+    """A catalog of the mechanisms of least FPFIT misfit, with their regions and grades.
+
+    ``level`` and ``method`` (``"posterior"`` or ``"fpfit"``) set the regions. Events run in
+    parallel on Dask. One that has no mechanism gets NaN, a warning and a ``problem``.
+    """
+    axes = orientations_of(grids.grid() if grid is None else grid)
+    method = check_method(level, method)
+    everything = polarity_table(polarities)
+    table = usable_picks(everything, ("azimuth", "takeoff"))
+    picks, rows = cube_picks(table), table.groupby("event_id").indices
+    names = list(everything.event_id.unique())
+    events = [picks.isel(pick=rows.get(name, [])) for name in names]
+    wrap = partial(dask.delayed, traverse=False)
+    tasks = [
+        dask.delayed(_fit_batch)(wrap(events[i : i + EVENTS_PER_TASK]), wrap(axes), level, method)
+        for i in range(0, len(events), EVENTS_PER_TASK)
+    ]
+    results = [result for batch in dask.compute(*tasks) for result in batch]
+    mechanisms = picks.assign(
+        **_gather(results),
+        pick_event=("pick", table.event_id.to_numpy(str)),
+        picks_used=("event", [event.sizes["pick"] for event in events]),
+    ).assign_coords(event=np.array(names, str), angle=list(ORIENTATION_AXES), bound=["low", "high"])
+    _report(mechanisms)
+    return MECHANISMS.label(mechanisms).assign_attrs(level=level, method=method)
+
+
+def _fit_batch(
+    events: list[xr.Dataset], axes: Mapping[str, Array], level: float, method: str
+) -> list[dict[str, Any]]:
+    results = []
+    for picks in events:
+        try:
+            cube = polarity_cube(picks, axes).compute(scheduler="synchronous")
+        except GcxError as error:
+            results.append({"problem": str(error)})
+        else:
+            region = polarity_region(cube, *lowest_node(cube.misfit), level, method)
+            results.append(_describe(picks, region))
+    return results
+
+
+def _describe(picks: xr.Dataset, region: xr.Dataset) -> dict[str, Any]:
+    motions, draws = motions_of(picks), region.draws.values
+    found = (region[f"solution_{name}"].values for name in ORIENTATION_AXES)
+    solutions = np.stack(normalise_plane(*found), -1)[:MOST_SOLUTIONS]
+    weight, wrong = pick_terms(motions, tensor_from_plane(*solutions[0]))
+    result = dict(zip(ORIENTATION_AXES, solutions[0], strict=True)) | {
+        "misfit": float(region.solution_misfit[0]),
+        "wrong": wrong.sum(),
+        "distribution_ratio": weight.sum() / motions.weight.sum(),
+        "gap": azimuthal_gap(motions.azimuth),
+        "uncertainty": np.sqrt(np.mean(kagan_angle(draws, solutions[0]) ** 2)),
+        "kagan_radius": float(region.kagan_radius),
+        "threshold": region.attrs["threshold"],
+        "ranges": region.ranges.sel(parameter=list(ORIENTATION_AXES)).values,
+        "solutions": solutions,
+        "solution_misfit": region.solution_misfit.values[:MOST_SOLUTIONS],
+        "draws": draws,
+    }
+    best, likely = axes_from_plane(*solutions[0]), axes_from_plane(*draws.T)
+    for name, column in (("t", 0), ("p", 2)):
+        axis = best[:, column] * (-1 if best[2, column] < 0 else 1)
+        angles = np.degrees(np.arccos(np.minimum(np.abs(likely[..., column] @ axis), 1)))
+        result[f"{name}_azimuth"], result[f"{name}_plunge"] = direction(axis)
+        result[f"{name}_scatter"] = np.sqrt(np.mean(angles**2))
+    by_chance = bool(region.log_evidence < LEAST_EVIDENCE)
+    result["quality"] = "D" if by_chance else _grade(result)
+    if len(solutions) > 1:
+        result["quality"] = max(result["quality"], "C")
+    doubts = {
+        CHANCE: by_chance,
+        "the region holds separate solutions": len(solutions) > 1,
+        "the mechanism is not constrained (grade D)": result["quality"] == "D" and not by_chance,
+    }
+    return result | {"doubts": "; ".join(doubt for doubt, holds in doubts.items() if holds)}
+
+
+def _grade(result: Mapping[str, Any]) -> str:
+    for grade, (uncertainty, misfit, ratio) in GRADES.items():
+        tight = result["uncertainty"] <= uncertainty and result["misfit"] <= misfit
+        if tight and result["distribution_ratio"] >= ratio:
+            return grade
+    return "D"
+
+
+def _gather(results: list[dict[str, Any]]) -> dict[str, Any]:
+    """The events' results as variables, NaN where an event has none."""
+    most = max(len(result.get("solutions", [0])) for result in results)
+    sizes = {"event": len(results), "angle": 3, "bound": 2, "solution": most, "draw": DRAWS}
+    variables: dict[str, Any] = {}
+    for name, variable in (PER_EVENT | _ARRAYS).items():
+        values = np.full([sizes[dim] for dim in variable.dims], np.nan)
+        for number, result in enumerate(results):
+            if name in result:
+                values[(number, *map(slice, np.shape(result[name])))] = result[name]
+        variables[name] = variable.dims, values
+    for name in ("quality", "doubts", "problem"):
+        variables[name] = "event", np.array([result.get(name, "") for result in results])
+    return variables
+
+
+def _report(mechanisms: xr.Dataset) -> None:
+    """Warn of each kind of trouble once, however many events have it."""
+    names, problems = mechanisms.event.values, mechanisms.problem.values
+    if (problems != "").all():
+        rest = f" The other {names.size - 1} failed too." * (names.size > 1)
+        raise GcxError(f"Event {names[0]} has no mechanism: {problems[0]}{rest}")
+    troubled = defaultdict(list)
+    for name, problem, doubts in zip(names, problems, mechanisms.doubts.values, strict=True):
+        for trouble in (
+            [f"no mechanism: {problem}"] if problem else filter(None, doubts.split("; "))
+        ):
+            troubled[trouble.rstrip(".")].append(name)
+    for trouble, events in troubled.items():
+        warn(f"Event{'s' * (len(events) > 1)} {name_some(events)}: {trouble}.")

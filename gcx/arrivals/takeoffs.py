@@ -1,0 +1,149 @@
+"""The rays of first motions: what a file leaves out comes from places and a model."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from gcx.arrivals.polarities import KILOMETRES_PER_DEGREE, POLARITIES
+from gcx.arrivals.readings import name_some
+from gcx.catalogs.schema import numbers, require
+from gcx.core.arrays import Array
+from gcx.core.errors import GcxError, warn
+from gcx.core.stations import STATIONS, find_stations
+from gcx.earth.geodesy import distance_azimuth
+from gcx.earth.rays import RayTracer, first_arrival
+from gcx.earth.travel_times import EARTH_RADIUS, teleseismic_arrival
+
+# Standard errors in degrees where none are given: those usual for a local network.
+AZIMUTH_ERROR, TAKEOFF_ERROR = 2.0, 10.0
+# However well a ray is known, a grid's nodes are this far from the true nodal plane.
+_LEAST_SPREAD = 2.0
+# Further out, in km, rays leave the crust's flat layers for the mantle.
+_REGIONAL = 1500.0
+
+
+def trace_polarities(
+    polarities: xr.Dataset,
+    model: xr.Dataset | None = None,
+    *,
+    stations: xr.Dataset | None = None,
+    events: xr.Dataset | None = None,
+    depth: float | None = None,
+) -> xr.Dataset:
+    """The first motions with the azimuths and take-off angles that they lacked, in degrees.
+
+    Azimuth and distance come from ``stations`` and ``events``, a catalog whose names are the
+    picks' ``event_id``. Take-off angles come from ``model``, for a source at ``depth`` km, or else
+    at the depth that the picks or the catalog give. What cannot be found stays NaN.
+    """
+    table = polarity_table(polarities)
+    if events is not None:
+        _place(table, stations, events)
+    elif stations is not None:
+        raise GcxError("Stations give azimuths only from hypocentres: give the events too.")
+    if depth is not None:
+        if not -9 <= depth <= 800:
+            raise GcxError(f"A depth of {depth:g} is outside -9 to 800: give it in km.")
+        table["depth"] = depth
+    wanted = table.takeoff.isna() & table.distance.notna() & table.depth.notna()
+    if model is not None and wanted.any():
+        found = takeoff_angles(model, table.depth[wanted], table.distance[wanted])
+        table.loc[wanted, "takeoff"] = found
+    names = ("azimuth", "takeoff", "distance", "depth")
+    return POLARITIES.label(polarities.assign({n: ("pick", table[n].to_numpy()) for n in names}))
+
+
+def takeoff_angles(model: xr.Dataset, depth: ArrayLike, distance: ArrayLike) -> Array:
+    """Degrees from straight down of the first P, for depths and distances in km that broadcast."""
+    depth, distance = np.broadcast_arrays(np.asarray(depth, float), np.asarray(distance, float))
+    angles = np.array(first_arrival(model, "P", depth, np.minimum(distance, _REGIONAL))[1])
+    if (far := distance > _REGIONAL).any():
+        tracer, below = RayTracer.through(model), np.maximum(depth[far], 0)
+        speed = tracer.speeds[0][np.searchsorted(tracer.tops, below, "right") - 1]
+        slowness = teleseismic_arrival("P", below, distance[far] / KILOMETRES_PER_DEGREE)[1]
+        sine = speed * slowness * EARTH_RADIUS / (EARTH_RADIUS - below)
+        angles[far] = np.degrees(np.arcsin(np.minimum(sine, 1)))
+    return angles
+
+
+def polarity_table(polarities: xr.Dataset) -> pd.DataFrame:
+    """One row a pick, with every column of the schema."""
+    POLARITIES.check(polarities)
+    defaults = {"event_id": "1", "station": "", "weight": 1.0}
+    table = pd.DataFrame(
+        {
+            name: polarities[name].values if name in polarities else defaults.get(name, np.nan)
+            for name in POLARITIES.variables
+        }
+    ).astype({"event_id": str, "station": str})
+    if table.empty:
+        raise GcxError("There are no first motions: select an event that the picks have.")
+    for name, valid, allowed in (
+        ("polarity", table.polarity.isin([-1, 0, 1]), "1 for up, -1 for down or 0"),
+        ("weight", table.weight.between(0, 1), "0 to 1"),
+        ("takeoff", table.takeoff.fillna(0).between(0, 180), "0 to 180 from straight down"),
+        ("azimuth", np.isfinite(table.azimuth.fillna(0)), "degrees"),
+    ):
+        if not valid.all():
+            raise GcxError(f"A pick has {name} {table[name][~valid].iloc[0]}: give {allowed}.")
+    return table
+
+
+def usable_picks(table: pd.DataFrame, needs: tuple[str, ...]) -> pd.DataFrame:
+    """The picks that have a sign, a weight and the columns ``needs``; warns of those that lack."""
+    table = table[(table.polarity != 0) & (table.weight > 0)]
+    remedies = {
+        "azimuth": "add that column, or give the stations and events (--stations, --events)",
+        "takeoff": "add that column, or give distances, a depth and a model (--depth, --model)",
+    }
+    for name in needs:
+        lacking, remedy = table[name].isna(), remedies[name]
+        if lacking.any() and lacking.all():
+            raise GcxError(f"No first motion has its {name}: {remedy}.")
+        if lacking.any():
+            named = name_some([s or "an unnamed station" for s in table.station[lacking].unique()])
+            warn(f"First motions without their {name} are left out, at {named}: {remedy}.")
+        table = table[~lacking]
+    return table
+
+
+def cube_picks(table: pd.DataFrame, takeoff: xr.DataArray | None = None) -> xr.Dataset:
+    """Picks as a cube carries them; ``takeoff`` stands in for the table's, and may have axes."""
+    angle = xr.DataArray(table.takeoff.to_numpy(float), dims="pick") if takeoff is None else takeoff
+    # Azimuth turns a ray less the steeper it is.
+    sine = np.sin(np.radians(angle.values)).mean(axis=tuple(range(angle.ndim - 1)))
+    across = table.azimuth_error.fillna(AZIMUTH_ERROR).to_numpy() * sine
+    spread = np.hypot(across, table.takeoff_error.fillna(TAKEOFF_ERROR).to_numpy()) / 2**0.5
+    columns = {
+        "station": table.station.to_numpy(str),
+        "azimuth": table.azimuth.to_numpy(float) % 360,
+        "polarity": table.polarity.to_numpy(int),
+        "weight": table.weight.to_numpy(float),
+        "spread": np.maximum(spread, _LEAST_SPREAD),
+    }
+    picks = xr.Dataset({f"pick_{name}": ("pick", values) for name, values in columns.items()})
+    return picks.assign(pick_takeoff=angle)
+
+
+def _place(table: pd.DataFrame, stations: xr.Dataset | None, events: xr.Dataset) -> None:
+    """Fill in depths from the catalog, and with the stations distances and azimuths too."""
+    names = [str(name) for name in events.event.values]
+    # One event in each needs no name to be matched.
+    alone = len(names) == table.event_id.nunique() == 1
+    rows = np.zeros(len(table), int) if alone else pd.Index(names).get_indexer(table.event_id)
+    if (rows < 0).any():
+        warn(f"The catalog lacks event {name_some(list(table.event_id[rows < 0].unique()))}.")
+    found = {"depth": np.where(rows < 0, np.nan, numbers(events, "depth")[rows])}
+    if stations is not None:
+        epicentres = require(events, ("latitude", "longitude"), "azimuths")[:, rows]
+        sites = find_stations(table.station, STATIONS.check(stations).station.values)
+        if (lost := (sites < 0) & table.azimuth.isna() & (table.polarity != 0)).any():
+            warn(f"The station list lacks {name_some(list(table.station[lost].unique()))}.")
+        known = (rows >= 0) & (sites >= 0) & np.isfinite(epicentres).all(axis=0)
+        ends = *epicentres, stations.latitude.values[sites], stations.longitude.values[sites]
+        geometry = np.full((3, len(table)), np.nan)
+        geometry[:, known] = distance_azimuth(*(end[known] for end in ends))
+        found |= {"distance": geometry[0], "azimuth": geometry[1]}
+    for name, values in found.items():
+        table[name] = np.where(table[name].isna(), values, table[name])

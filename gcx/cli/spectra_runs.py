@@ -1,0 +1,186 @@
+"""The steps of ``gcx spectra``, for one event file or for many."""
+
+import multiprocessing
+import sys
+import threading
+from collections import Counter
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
+from dataclasses import fields, replace
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+from warnings import catch_warnings
+
+import dask
+import xarray as xr
+from dask.system import CPU_COUNT
+from pydantic import Field, create_model
+from threadpoolctl import threadpool_limits
+
+from gcx.cli.event_file import EventFile, Section, load_event_file
+from gcx.cli.output import collect_warnings, to_json
+from gcx.cli.result_files import write_results
+from gcx.cli.search_settings import ConfidenceSection
+from gcx.cli.spectra_documents import events_csv, spectra_document
+from gcx.core.errors import GcxError, GcxWarning
+from gcx.core.storage import save
+from gcx.core.text import check_replaceable, write_text
+from gcx.plot import source_spectra as figures
+from gcx.spectra.estimate import source_spectra
+from gcx.spectra.method import SpectralMethod
+from gcx.spectra.schema import PARAMETERS
+
+# Results are written after so many events, which bounds both memory and what a crash loses.
+EVENTS_AT_ONCE = 64
+# Readers catch warnings, whose state is global: a process must take one event at a time.
+_TURN = threading.Lock()
+
+_KEYS: dict[str, Any] = {field.name: (field.type, Field(None)) for field in fields(SpectralMethod)}
+# ``[spectra]``: a preset, and the arguments of :class:`gcx.SpectralMethod`.
+SpectraSection = create_model("SpectraSection", __base__=Section, preset=(str, None), **_KEYS)
+
+
+class _Outcome(NamedTuple):
+    spectra: xr.Dataset | None
+    warnings: list[str]
+    problem: str
+
+
+def run_one(event: Path, output: Path, preset: str | None, *, overwrite: bool) -> dict[str, Any]:
+    """Measure one event and write its results."""
+    _check_folder(output)
+    with collect_warnings() as warnings:
+        return _write(_measure(event, preset), warnings, output, overwrite)
+
+
+def run_many(
+    events: list[Path], output: Path, preset: str | None, *, overwrite: bool
+) -> list[dict[str, Any]]:
+    """Measure events in parallel, each into its own folder. One that fails gets a ``problem``."""
+    _check_folder(output)
+    if preset is not None:
+        SpectralMethod.preset(preset)
+    names, documents = _names(events), []
+    with _processes(len(events)) as options:
+        for first in range(0, len(events), EVENTS_AT_ONCE):
+            batch = slice(first, first + EVENTS_AT_ONCE)
+            tasks = [dask.delayed(_attempt)(event.absolute(), preset) for event in events[batch]]
+            outcomes = dask.compute(*tasks, **options)
+            documents += map(partial(_finish, output, overwrite), names[batch], outcomes)
+    if all(document["problem"] for document in documents):
+        raise GcxError(f"None of the {len(events)} events has a result: see the warnings above.")
+    write_text(
+        output / "spectra.csv",
+        events_csv(documents),
+        overwrite=overwrite or _adds_rows(output, documents),
+    )
+    return documents
+
+
+def _measure(event: Path, preset: str | None) -> xr.Dataset:
+    file = load_event_file(event)
+    given = file.section("spectra", SpectraSection).model_dump(exclude_none=True)
+    preset = preset or given.get("preset")
+    given.pop("preset", None)
+    try:
+        method = SpectralMethod.preset(preset, **given) if preset else SpectralMethod(**given)
+    except GcxError as error:
+        raise GcxError(f"{file.path}, [spectra]: {error}") from None
+    level, model = file.section("confidence", ConfidenceSection).level, _model(file)
+    # [data] dt is the coarse interval of a waveform search, and would hide the corner.
+    data = file.data.model_dump(exclude_none=True, exclude={"dt"})
+    file = replace(file, tables={**file.tables, "data": data})
+    waveforms = file.waveforms(lowest_frequency=method.lowest_frequency)
+    return source_spectra(waveforms, method, model=model, level=level)
+
+
+def _model(file: EventFile) -> xr.Dataset | None:
+    """The first model of ``[greens]``, if there is one."""
+    if "greens" not in file.tables:
+        return None
+    from gcx.cli.preparation import read_greens
+
+    greens = read_greens(file)
+    listed = greens.values() if isinstance(greens, dict) else greens
+    return next((one for one in listed if "vs" in one), None)
+
+
+@contextmanager
+def _processes(count: int) -> Iterator[dict[str, Any]]:
+    """The options that run tasks in local processes, unless Dask has been given a scheduler."""
+    if dask.config.get("scheduler", None):
+        yield {}
+        return
+    with ProcessPoolExecutor(min(count, CPU_COUNT), multiprocessing.get_context("spawn")) as pool:
+        yield {"scheduler": "processes", "pool": pool, "chunksize": 1}
+
+
+def _attempt(event: Path, preset: str | None) -> _Outcome:
+    spectra, problem = None, ""
+    with _TURN, threadpool_limits(1), catch_warnings(record=True, action="always") as caught:
+        try:
+            spectra = _measure(event, preset)
+        except (GcxError, OSError) as error:
+            problem = str(error)
+        except Exception as error:  # Whatever one event's files set off, the others go on.
+            problem = f"{type(error).__name__}: {error}"
+    messages = [str(one.message) for one in caught if issubclass(one.category, GcxWarning)]
+    return _Outcome(spectra, list(dict.fromkeys(messages)), problem)
+
+
+def _finish(output: Path, overwrite: bool, name: str, outcome: _Outcome) -> dict[str, Any]:
+    document, problem = dict.fromkeys(PARAMETERS) | {"warnings": outcome.warnings}, outcome.problem
+    if outcome.spectra is not None:
+        try:
+            document = _write(outcome.spectra, outcome.warnings, output / name, overwrite)
+        except GcxError as error:
+            problem = str(error)
+    for message in outcome.warnings + [f"no result: {problem}"] * bool(problem):
+        print(f"Warning: {name}: {message}", file=sys.stderr)
+    return {"event_id": name, **document, "problem": problem}
+
+
+def _write(
+    spectra: xr.Dataset, warnings: list[str], folder: Path, overwrite: bool
+) -> dict[str, Any]:
+    document = spectra_document(spectra) | {"warnings": warnings}
+    text, store = to_json(document) + "\n", folder / "spectra.zarr"
+    if not overwrite and not store.exists():
+        check_replaceable(folder / "spectra.json", text)
+    # The store knows its inputs: once it is accepted, the files beside it are of the same work.
+    save(spectra, store, overwrite=overwrite)
+    drawings = {
+        "spectra_stations.png": partial(figures.station_spectra, spectra),
+        "spectra_network.png": partial(figures.network_spectrum, spectra),
+        "spectra_windows.png": partial(figures.spectral_windows, spectra),
+    }
+    write_results(folder, {"spectra.json": text}, drawings, overwrite=True)
+    return document
+
+
+def _adds_rows(output: Path, documents: list[dict[str, Any]]) -> bool:
+    """Whether the new table holds every result of the old one, as after mending a failed event."""
+    path = output / "spectra.csv"
+    old = path.read_text("utf-8", "replace").splitlines() if path.is_file() else []
+    # A row that has a result ends with its empty problem.
+    kept = old[:1] + [row for row in old[1:] if row.endswith(",")]
+    return set(kept) <= set(events_csv(documents).splitlines())
+
+
+def _check_folder(output: Path) -> None:
+    if output.exists() and not output.is_dir():
+        raise GcxError(f"{output} is a file: -o names a folder for the results.")
+
+
+def _names(events: list[Path]) -> list[str]:
+    """Each file's stem, or its folder's name if it is an ``event.toml``; all distinct."""
+    names, seen = [], Counter[str]()
+    for path in map(Path.resolve, events):
+        name = (
+            path.name if path.is_dir() else path.parent.name if path.stem == "event" else path.stem
+        )
+        seen[name.lower()] += 1
+        names.append(name if seen[name.lower()] == 1 else f"{name}#{seen[name.lower()]}")
+    return names

@@ -1,0 +1,237 @@
+"""An earthquake's moment and size from the spectra of its records."""
+
+import json
+from collections import defaultdict
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from gcx.core.arrays import Array
+from gcx.core.errors import GcxError, warn
+from gcx.source import brune, moment_magnitude
+from gcx.spectra.fitting import Fit, Trials, fit_brune, independence
+from gcx.spectra.measuring import measure
+from gcx.spectra.method import SpectralMethod, settle
+from gcx.spectra.network import average, mean_spectrum
+from gcx.spectra.schema import PARAMETERS, SPECTRA
+from gcx.waveforms.events import event_of
+from gcx.waveforms.schema import WAVEFORMS
+
+# Stations this far in Mw, and five robust deviations, from the median have a doubtful gain.
+_STRAY = 0.7
+_NO_PLATEAU = "no plateau: the corner lies below the usable band"
+_REMEDIES = {
+    "no signal above the noise": "check the origin time, the picks and the band.",
+    "no noise window": "give longer records, or signal_to_noise = 0 with a band.",
+    "no plateau": "lengthen the window, or lower the band.",
+    "no component": "choose other components.",
+    "narrow band": "lengthen the window, or widen the band.",
+}
+
+
+def source_spectra(
+    waveforms: xr.Dataset,
+    method: SpectralMethod | str | None = None,
+    *,
+    model: xr.Dataset | None = None,
+    level: float = 0.9,
+) -> xr.Dataset:
+    """Moment (N·m), Mw, corner frequency (Hz), radius (km), stress drop (MPa), slip and duration.
+
+    Each station's displacement spectrum is fitted by
+
+        U(f) = F·Rθφ·G(R) / (4πρβ³) · M₀ / (1 + (f/fc)²) · exp(−π·f·(t* + T/Q(f)))
+
+    and so is their mean. ``method`` may be a preset's name. ``model`` predicts arrivals that were
+    not picked (ak135 otherwise) and gives ρ and β. ``ranges`` are at the confidence ``level``.
+    A station that gives no source has NaN and a ``problem``; a corner above the band is NaN.
+    """
+    if not 0 < level < 1:
+        raise GcxError(f"The confidence level is {level:g}: give a fraction, such as 0.9.")
+    depth = event_of(WAVEFORMS.check(waveforms)).depth
+    if not isinstance(method, SpectralMethod):
+        method = SpectralMethod() if method is None else SpectralMethod.preset(method)
+    settled = settle(method, model, depth, float(np.hypot(waveforms.distance.max(), depth)))
+    spectra = measure(waveforms, settled, model, depth)
+    trials = Trials.of(spectra.frequency.values, settled)
+    fits = _fit_stations(spectra, trials, level)
+    _report_problems(spectra)
+    mean, sigma, network = _fit_network(spectra, fits, trials, level)
+    rows = [_fit_values(fits.get(n), trials) for n in range(spectra.sizes["station"])]
+    values = {f"station_{name}": [row[name] for row in rows] for name in rows[0]}
+    values |= {f"network_{name}": value for name, value in _fit_values(network, trials).items()}
+    values |= {"network_spectrum": 10**mean, "network_sigma": sigma}
+    values |= _event_values(list(fits.values()), network, settled, level)
+    for number, fit in fits.items():
+        for name in ("spectrum", "noise"):
+            spectra[name][number] *= 10**fit.correction
+    spectra = spectra.assign({k: (SPECTRA.variables[k].dims, v) for k, v in values.items()})
+    tried = {"long_name": trials.name, "units": "s" if trials.name == "t_star" else "1"}
+    spectra = spectra.assign_coords(
+        parameter=list(PARAMETERS),
+        trial_corner=trials.corners,
+        trial_attenuation=("trial_attenuation", trials.attenuation, tried),
+    )
+    _report_doubts(spectra, trials)
+    kept = {k: v for k, v in waveforms.attrs.items() if k.startswith("event_") or k == "dropped"}
+    return SPECTRA.label(spectra).assign_attrs(
+        kept, level=level, method=json.dumps(asdict(settled))
+    )
+
+
+def _fit_stations(spectra: xr.Dataset, trials: Trials, level: float) -> dict[int, Fit]:
+    """The fits that give a moment, by station number; the others get their ``problem``."""
+    fits, problems = {}, spectra.problem.values.tolist()
+    lengths = np.diff(spectra["window"].values)[:, 0]
+    for number in np.flatnonzero(spectra.problem.values == ""):
+        usable = spectra.usable.values[number]
+        fit = _fit_within(
+            np.log10(np.where(usable, spectra.spectrum.values[number], np.nan)),
+            lengths[number],
+            spectra.travel_time.values[number],
+            trials,
+            level,
+        )
+        if fit is None:
+            problems[number] = _NO_PLATEAU
+        else:
+            fits[int(number)] = fit
+    spectra["problem"] = "station", problems
+    return fits
+
+
+def _fit_within(
+    levels: Array, length: float, travel_time: float, trials: Trials, level: float
+) -> Fit | None:
+    """A fit that says no more than its band can: no corner above it, and nothing for one below."""
+    usable = np.isfinite(levels)
+    weight = usable * independence(trials.frequency, length)
+    fit = fit_brune(levels, weight, travel_time, trials, level)
+    low, high = np.log10(trials.frequency[usable][[0, -1]])
+    if fit.corner[0] > high:
+        return fit._replace(corner=np.full(3, np.nan), stress=np.full(3, np.nan))
+    return fit if fit.corner[0] >= low else None
+
+
+def _fit_network(
+    spectra: xr.Dataset, fits: dict[int, Fit], trials: Trials, level: float
+) -> tuple[Array, Array, Fit | None]:
+    """The mean log spectrum, its standard deviation and its fit."""
+    used = spectra.isel(station=list(fits))
+    corrections = np.array([fit.correction for fit in fits.values()])
+    levels = np.log10(used.spectrum.where(used.usable).values) + corrections
+    mean, sigma = mean_spectrum(levels, used.usable.values)
+    # The stations' mean attenuation is put back, so that it trades with the corner afresh.
+    mean -= corrections.mean(axis=0)
+    length, travel = np.diff(used["window"].values).mean(), float(used.travel_time.mean())
+    fit = _fit_within(mean, length, travel, trials, level)
+    if fit is None and trials.method.average == "spectrum":
+        raise GcxError(f"The mean spectrum has {_NO_PLATEAU}: {_REMEDIES['no plateau']}")
+    return mean + (fit.correction if fit else corrections.mean(axis=0)), sigma, fit
+
+
+def _event_values(
+    fits: list[Fit], network: Fit | None, method: Any, level: float
+) -> dict[str, Any]:
+    moments = np.array([fit.moment for fit in fits])
+    cornered = [fit for fit in fits if np.isfinite(fit.corner[0])]
+    # A few low corners among many that are out of sight would not stand for the event.
+    cornered = cornered if 2 * len(cornered) >= len(fits) else []
+    centres: Any = (None, None)
+    if network and method.average == "spectrum":
+        centres = network.moment[0], network.corner[0]
+    moment = average(moments, method.average, level, centres[0])
+    corner = average(
+        np.array([f.corner for f in cornered]).reshape(-1, 3), method.average, level, centres[1]
+    )
+    stresses = np.array([fit.stress for fit in cornered]).reshape(-1, 3)
+    stress = average(stresses, method.average, level, moment[0] + 3 * corner[0])
+    scatter = 2 / 3 * moments[:, 0].std(ddof=1) if len(fits) > 1 else np.nan
+    return _source_values(moment, corner, stress, method) | {"mw_scatter": scatter}
+
+
+def _fit_values(fit: Fit | None, trials: Trials) -> dict[str, Any]:
+    if fit is None:
+        blank, shape = np.full(3, np.nan), (trials.corners.size, trials.attenuation.size)
+        fit = Fit(blank, blank, blank, blank, np.full(shape, np.nan), np.nan, np.nan, blank)
+    t_star = (
+        fit.attenuation if trials.name == "t_star" else 0 * fit.attenuation + trials.method.t_star
+    )
+    corner = trials.corners[np.where(trials.allowed, fit.misfit, np.inf).min(axis=1).argmin()]
+    return _source_values(fit.moment, fit.corner, fit.stress, trials.method) | {
+        "t_star": t_star[0],
+        "t_star_range": t_star[1:],
+        "rms": fit.rms,
+        "misfit": fit.misfit.astype(np.float32),
+        "threshold": fit.threshold,
+        "model": 10 ** fit.moment[0] / (1 + (trials.frequency / corner) ** 2),
+    }
+
+
+def _source_values(moment: Array, corner: Array, stress: Array, method: Any) -> dict[str, Any]:
+    """Every parameter and its range, from (best, low, high) of log₁₀ M₀, fc and M₀·fc³."""
+
+    def radius(frequency: Any) -> Array:
+        return brune.source_radius(frequency, method.vs, constant=method.radius_constant)
+
+    # Slip goes as M₀·fc², which is the cube root of M₀·(M₀·fc³)².
+    slip = brune.average_slip(
+        10 ** ((moment + 2 * stress) / 3), radius(1), rigidity=method.rigidity
+    )
+    extents = {
+        "moment": 10**moment,
+        "mw": moment_magnitude(10**moment, convention=method.convention),
+        "corner_frequency": 10**corner,
+        "radius": radius(10**corner),
+        "stress_drop": brune.stress_drop(10**stress, radius(1)),
+        "slip": slip,
+        "duration": brune.source_duration(10**corner),
+    }
+    ranges = np.sort([extents[name][1:] for name in PARAMETERS])
+    return {name: extent[0] for name, extent in extents.items()} | {"ranges": ranges}
+
+
+def _report_problems(spectra: xr.Dataset) -> None:
+    """Warn once for each kind of problem, or refuse if no station is left."""
+    by_kind = defaultdict(list)
+    for station, problem in zip(spectra.station.values, spectra.problem.values, strict=True):
+        by_kind[problem.partition(":")[0]].append((station, problem))
+    if "" not in by_kind:
+        kind, found = max(by_kind.items(), key=lambda item: len(item[1]))
+        raise GcxError(
+            f"No station gives a source spectrum. {len(found)} of {spectra.sizes['station']}, such "
+            f"as {found[0][0]}, have {found[0][1]}; {_REMEDIES.get(kind, 'check the windows.')}"
+        )
+    for kind, found in by_kind.items():
+        if kind:
+            reason = found[0][1] if len({problem for _, problem in found}) == 1 else kind
+            warn(f"{', '.join(station for station, _ in found)}: left out, {reason}.")
+
+
+def _report_doubts(spectra: xr.Dataset, trials: Trials) -> None:
+    used = spectra.isel(station=spectra.problem.values == "")
+    names, mw = used.station.values, used.station_mw.values
+    off = np.abs(mw - np.median(mw))
+    doubts = {
+        "the corner lies above the usable band, so only the moment is measured": np.isnan(
+            used.station_corner_frequency.values
+        ),
+        "Mw is far from the other stations': check the gain": (
+            off > max(_STRAY, 5 * 1.4826 * np.median(off))
+        ),
+        "t* is at the top of its range, which lowers the corner: widen t_star": (
+            (used.station_t_star.values >= trials.attenuation[-1]) & trials.allowed.all()
+        ),
+    }
+    for doubt, stations in doubts.items():
+        if stations.any():
+            warn(f"{', '.join(names[stations])}: {doubt}.")
+    low, high = spectra.ranges.sel(parameter="corner_frequency").values
+    if np.isnan(low):
+        warn("The corner frequency, and so the source's size, is not measured: raise the band.")
+    elif high > 4 * low:
+        warn(f"The corner frequency is poorly resolved: {low:.2g} to {high:.2g} Hz.")
+    if names.size < 3:
+        warn(f"Only {', '.join(names)} gave a spectrum: radiation and site effects remain.")
