@@ -3,6 +3,7 @@
 import asyncio
 import json
 import math
+import uuid
 from collections.abc import AsyncIterator, Iterable
 from typing import Any
 
@@ -31,13 +32,15 @@ class CheckedStore(Store):
     def __init__(self, place: Place) -> None:
         super().__init__(read_only=True)
         self.place, self.metadata, self.record = place, read_root(place), read_record(place)
+        self._opening = uuid.uuid4().hex
         self.checksums = self.record.by_key(arrays_of(self.metadata)) if self.record else {}
 
     def __eq__(self, other: object) -> bool:
         return self is other
 
     def __dask_tokenize__(self) -> Any:
-        return self.place.address, self.record.fingerprint if self.record else id(self)
+        # Nothing tells whether a store without a record has changed since it was last opened.
+        return self.place.address, self.record.fingerprint if self.record else self._opening
 
     def read(self, key: str) -> bytes | None:
         """A file's content, checked if it is a chunk of a store that gcx wrote."""

@@ -26,7 +26,7 @@ def chunks(store, name):
 def run_until(command, condition, act):
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
         while process.poll() is None and not condition():
-            time.sleep(0.02)
+            time.sleep(0.05)
         assert process.poll() is None, "the run ended before it could be disturbed"
         act(process)
     return process.returncode
