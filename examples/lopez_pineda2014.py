@@ -1,11 +1,13 @@
 """López-Pineda et al. (2014): the Salsipuedes basin earthquake of 12 November 2003.
 
-Recomputes what the printed numbers allow, and draws lopez_pineda2014.png in the current folder.
+Recomputes what the printed numbers allow, runs the paper's spectral method on a synthetic twin, and
+draws lopez_pineda2014.png in the current folder.
 """
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from scipy.signal import lfilter
 
 import gcx
 from gcx import source
@@ -68,6 +70,30 @@ def plane_table() -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["Solution", "First plane", "Second, printed", "Second"])
 
 
+def twin() -> pd.DataFrame:
+    """The paper's S spectra, on layered-crust records of a Brune source of its mean size.
+
+    Windows of 40 s from so shallow a source take in surface waves, which raise the moment.
+    """
+    event, moment, corner, dt = gcx.Event("2003-11-12T04:54", 29.16, -113.37, 3.6), 3.5e17, 0.4, 0.2
+    stations = gcx.read_catalog("gulf-stations").sel(station=["BAHB", "PLIB", "NE80", "NE75"])
+    model, tensor = (
+        gcx.read_model("lopez-pineda2014"),
+        source.tensor_from_plane(39, 34, -44, moment),
+    )
+    records = gcx.synthesize(model, event, stations, tensor, dt=dt, length=115, signal_to_noise=1e4)
+    # Brune's moment rate, t·exp(−2π·fc·t), is two exponential smoothings.
+    decay = np.exp(-2 * np.pi * corner * dt)
+    records.displacement[:] = lfilter(
+        [(1 - decay) ** 2], [1, -2 * decay, decay**2], records.displacement
+    )
+    method = gcx.SpectralMethod.preset("lopez-pineda2014", band=(0.05, 1.5))
+    result = gcx.source_spectra(records, method, model=model)
+    found = [float(result[name]) for name in ("mw", "corner_frequency")]
+    truth = [source.moment_magnitude(moment, convention="hanks-kanamori"), corner]
+    return pd.DataFrame({"Quantity": ["Mw", "Corner (Hz)"], "True": truth, "Found": found}).round(2)
+
+
 def tables() -> dict[str, pd.DataFrame]:
     return {
         "Radius in km and stress drop in MPa": station_table(),
@@ -79,6 +105,7 @@ def tables() -> dict[str, pd.DataFrame]:
 def main() -> None:
     for title, table in tables().items():
         print(title, table.to_string(index=False), sep="\n", end="\n\n")
+    print("Synthetic twin", twin().to_string(index=False), sep="\n", end="\n\n")
     print(f"The epicentres trend {aftershock_trend():.0f}°.")
     figure = Figure(figsize=(7, 6), layout="constrained")
     ax = gcx.plot.catalog_map(gcx.read_catalog("lopez-pineda2014-locations"), figure.subplots())

@@ -1,6 +1,6 @@
 """Rodríguez-Lozoya et al. (2010): the central Gulf earthquake of 30 July 2006.
 
-Recomputes what the printed numbers allow.
+Recomputes what the printed numbers allow, and runs the paper's inversion on a synthetic twin.
 """
 
 import numpy as np
@@ -83,6 +83,32 @@ def plane_table() -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["Solution", "First plane", "Second, printed", "Second"])
 
 
+def twin() -> pd.DataFrame:
+    """The deviatoric inversion at the paper's four stations, band and depths."""
+    event, plane = gcx.Event("2006-07-30T01:20:52.28", 26.594, -111.036, DEPTH), (137, 77, 174)
+    stations = gcx.read_catalog("gulf-stations").sel(station=["NE75", "NE76", "NE79", "NE81"])
+    model, band = gcx.read_model("rodriguez-lozoya2010"), (0.02, 0.06)
+    tensor = source.tensor_from_plane(*plane, 6.7e17)
+    records = gcx.synthesize(
+        model, event, stations, tensor, dt=1, length=280, duration=4, signal_to_noise=50, band=band
+    )
+    window = gcx.Window(
+        "full", band=band, length=200, zerophase=True, max_shift=3, distance_power=1
+    )
+    result = gcx.invert_tensor(
+        gcx.cut_windows(records, model, window, depth="4:6.5:0.5", duration=4)
+    )
+    columns = {
+        "Depth (km)": result.depth,
+        "Variance reduction (%)": result.variance_reduction,
+        "DC (%)": result.percent_dc,
+        "RMS/pdc (nm)": 1e9 * result.rms_per_dc,
+        "M₀ (10¹⁷ N·m)": result.moment / 1e17,
+        "Kagan angle to the truth (°)": source.kagan_angle(result.tensor, plane),
+    }
+    return pd.DataFrame(columns).round(2)
+
+
 def tables() -> dict[str, pd.DataFrame]:
     return {
         "Moment in 10¹⁷ N·m, radius in km and slip in cm": station_table(),
@@ -95,6 +121,7 @@ def tables() -> dict[str, pd.DataFrame]:
 def main() -> None:
     for title, table in tables().items():
         print(title, table.to_string(index=False), sep="\n", end="\n\n")
+    print("Synthetic twin", twin().to_string(index=False), sep="\n")
 
 
 if __name__ == "__main__":

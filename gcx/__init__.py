@@ -43,6 +43,13 @@ _HOMES = {
     "invert_body_waves": "inversion.bodywave.inversion",
     "scan_body_waves": "inversion.bodywave.scanning",
     "compare_body_waves": "inversion.bodywave.comparison",
+    "read_polarities": "arrivals.polarities",
+    "trace_polarities": "arrivals.takeoffs",
+    "search_polarities": "arrivals.first_motions",
+    "add_polarities": "arrivals.first_motions",
+    "fit_polarities": "arrivals.focal_mechanisms",
+    "SpectralMethod": "spectra.method",
+    "source_spectra": "spectra.estimate",
     "synthesize": "greens.synthetics",
 }
 _PACKAGES = ("plot", "source", "tectonics")

@@ -1,5 +1,6 @@
 """Mechanism and tensor algebra on NumPy arrays. Angles are in degrees, moments in N·m."""
 
+from gcx.source import brune
 from gcx.source.magnitudes import moment_from_magnitude, moment_magnitude
 from gcx.source.planes import auxiliary_plane, normalise_plane, slip_vector
 from gcx.source.radiation import p_radiation, sh_radiation
@@ -17,6 +18,7 @@ from gcx.source.tensors import (
 
 __all__ = [
     "auxiliary_plane",
+    "brune",
     "decompose",
     "from_up_south_east",
     "kagan_angle",
