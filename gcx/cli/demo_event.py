@@ -16,12 +16,13 @@ from gcx.core.resources import catalog_folder
 from gcx.core.stations import read_stations
 from gcx.earth.model import read_model
 from gcx.greens.synthetics import synthesize
-from gcx.source import moment_magnitude, tensor_from_plane
+from gcx.source import auxiliary_plane, moment_magnitude, tensor_from_plane
 from gcx.waveforms.events import Event
 
 EVENT = Event(UTCDateTime("2006-07-30T01:20:52.28"), 26.594, -111.036, 5.5)
 PLANE, MOMENT, DURATION = (137, 77, 174), 6.7e17, 4.0
 TRUTH = f"{'/'.join(map(str, PLANE))} at {EVENT.depth} km, Mw {moment_magnitude(MOMENT):.2f}"
+OTHER_PLANE = "{:.0f}/{:.0f}/{:.0f}".format(*auxiliary_plane(*PLANE))
 
 _STATIONS = ["NR.NE75", "NR.NE76", "NR.NE77", "NR.NE79", "NR.NE81", "NR.NE82"]
 _BAND, _DT = [0.02, 0.06], 0.5

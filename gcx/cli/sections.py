@@ -8,8 +8,6 @@ from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from gcx.core.errors import GcxError, suggest
 
-_AMERICAN = {"normalize": "normalise"}
-
 
 class Section(BaseModel):
     """A table of an event file. Keys match in any letter case, and unknown ones are refused."""
@@ -35,7 +33,7 @@ SectionType = TypeVar("SectionType", bound=Section)
 
 
 def respell(table: Mapping[str, Any], valid: Iterable[str]) -> dict[str, Any]:
-    """The table with each key spelt as in ``valid``, whatever its case, hyphens and underscores."""
+    """The table with each key spelt as in ``valid``, whatever its case; - may stand for _."""
     spellings = {_plain(name): name for name in valid}
     result: dict[str, Any] = {}
     for key, value in table.items():
@@ -49,7 +47,7 @@ def respell(table: Mapping[str, Any], valid: Iterable[str]) -> dict[str, Any]:
 
 
 def _plain(key: str) -> str:
-    return _AMERICAN.get(key.lower(), re.sub(r"[-_ ]", "", key.lower()))
+    return key.lower().replace("-", "_")
 
 
 def validate(table: Any, kind: type[SectionType], place: str) -> SectionType:

@@ -83,8 +83,8 @@ def _regional(records: xr.Dataset, magnitude: float, duration: float) -> Window:
         start=float(start),
         length=float(max(np.floor(end - start), 1)),
         corners=3,
-        # A zero-phase filter would carry whatever spoils a record's end back into the window.
-        zerophase=False,
+        # Two passes keep out the long-period noise of horizontals, and add no delay.
+        zerophase=True,
         max_shift=_two_figures(shift),
         distance_power=1,
         distances=[nearest, float(furthest)],

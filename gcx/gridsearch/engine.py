@@ -13,6 +13,7 @@ from dask.utils import parse_bytes
 from gcx.core.arrays import Array
 from gcx.core.errors import GcxError
 from gcx.core.fingerprint import fingerprint
+from gcx.gridsearch.checks import require_explosion_terms
 from gcx.gridsearch.correlations import correlate_traces
 from gcx.gridsearch.grids import axes_of, restrict
 from gcx.gridsearch.kernels import search_orientations
@@ -42,6 +43,8 @@ def search(windows: xr.Dataset, grid: xr.Dataset, *, norm: str = "l2") -> xr.Dat
         *WINDOWS.variables["responses"].dims,
     }:
         raise GcxError(f"The responses have an unknown axis '{stray.pop()}': select one value.")
+    if np.any(axes.get("lune_latitude", 0)):
+        require_explosion_terms(windows)
     outer = [name for name in RESPONSE_AXES if name in windows.responses.dims]
     inner = {name: values for name, values in axes.items() if name not in RESPONSE_AXES}
     sizes = _chunk_sizes({name: values.size for name, values in inner.items()})

@@ -175,8 +175,8 @@ def test_a_slice_of_a_cube_is_a_cube(noisy_cube):
     )
     fit = noisy_cube.gcx.fit(depth=12.3, strike=359)
     assert (fit.depth, fit.strike) == (12, 0)
-    assert 1 - fit.variance_reduction / 100 == pytest.approx(
-        noisy_cube.misfit.sel(depth=12, strike=0).min(), abs=1e-4
+    assert 1 - float(fit.variance_reduction) / 100 == pytest.approx(
+        float(noisy_cube.misfit.sel(depth=12, strike=0).min()), abs=1e-4
     )
     with pytest.raises(GcxError, match="depth 40 is outside"):
         noisy_cube.gcx.fit(depth=40)

@@ -225,11 +225,12 @@ def test_regional_and_teleseismic_windows_join_in_one_search():
     )
 
 
+@pytest.mark.filterwarnings("ignore:Window .pnl. holds")
 def test_cap_weights_choose_stations_components_and_shifts(clean_records, exact_bank, tmp_path):
     (tmp_path / "weights.dat").write_text(
         "ev.XX.S00..BH 70 1 0 2 0 3 0 0 0 0 1.0 -2.0\nev.XX.S01..BH 110 0 0 1 1 0 0 0 0 0 0 0\n"
     )
-    windows = [Window("pnl", band=BAND, length=90), Window("surface", band=BAND, length=60)]
+    windows = [Window("pnl", band=BAND, length=30), Window("surface", band=BAND, length=60)]
     with pytest.warns(GcxWarning, match="not in the weight file.*XX.S05"):
         records, windows = apply_cap_weights(
             clean_records, windows, read_cap_weights(tmp_path / "weights.dat")
