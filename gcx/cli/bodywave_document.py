@@ -119,7 +119,7 @@ def _confidence(
         name = scan.attrs["parameter"]
         unbounded = solution.attrs["fits_like_noise"] and name in _ANGLES
         ranges[name] = _EVERY_ANGLE[name] if unbounded else scan.limits.values
-    kept = np.flatnonzero(~(solution.minimum_significance.values >= level))
+    kept = np.flatnonzero(solution.minimum_tied.values)
     solutions = [
         {name: solution[f"minimum_{name}"].values[index].round(1) for name in SCANNABLE}
         | {"misfit": solution.minimum_misfit.values[index]}

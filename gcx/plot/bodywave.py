@@ -78,9 +78,10 @@ def variance_curve(scan: xr.Dataset, ax: Axes | None = None) -> Axes:
         arrow = {"arrowstyle": "->", "color": style.ACCENT}
         tip = limit, np.interp(limit, values, misfit)
         ax.annotate("", tip, (0, 24), textcoords="offset points", arrowprops=arrow)
-    ax.margins(y=0.15)
+    span = np.ptp(misfit) or 0.01
+    ax.set_ylim(misfit.min() - 0.08 * span, misfit.max() + 0.3 * span)
     ax.ticklabel_format(axis="y", useOffset=False)
-    ax.legend(fontsize=style.SMALL, framealpha=0.9)
+    ax.legend(fontsize=style.SMALL, loc="upper center", framealpha=0.9)
     style.label_axes(ax, _value_label(scan), "Residual variance")
     return ax
 
@@ -133,7 +134,9 @@ def _draw_ring(ax: Axes, ring: xr.Dataset, rows: int) -> None:
     across = np.outer(ring["dt"], ring["sample"]) * _TRACE / longest
     places = _places(ring.azimuth.values, rows)
     lefts = np.where(places[:, 0] > 0, places[:, 0], places[:, 0] - _TRACE)
-    ax.add_collection(LineCollection(list(np.stack([rays, places], 1)), color="0.8", lw=0.4))
+    ax.add_collection(
+        LineCollection(list(np.stack([rays, places], 1)), color="0.65", lw=0.3, zorder=4)
+    )
     for traces, colour, dashes, label in (
         (observed, "black", "-", "observed"),
         (synthetic, style.ACCENT, (0, (3, 1)), "synthetic"),
@@ -141,7 +144,7 @@ def _draw_ring(ax: Axes, ring: xr.Dataset, rows: int) -> None:
         lines = np.stack([lefts[:, None] + across, places[:, 1:] + traces / peak * 0.75 * _ROW], -1)
         ax.add_collection(LineCollection(list(lines), color=colour, lw=0.8, ls=dashes, label=label))
     for name, left, height in zip(ring.station.values, lefts, places[:, 1], strict=True):
-        ax.text(left, height + 0.05, name, size=style.SMALL - 1, parse_math=False)
+        ax.text(left, height + 0.07, name, size=style.SMALL - 1.5, parse_math=False)
     ax.text(-_HALF_WIDTH + 0.15, top, phase, size=style.NORMAL + 6, weight="bold", va="center")
     ax.legend(loc="lower right", fontsize=style.SMALL, frameon=False)
     units = "m/s" if ring.quantity.values[0] == "velocity" else "m"

@@ -6,16 +6,19 @@ import xarray as xr
 from gcx.core.errors import warn
 from gcx.gridsearch.checks import warn_of_dominance, warn_of_shifts
 from gcx.inversion.bodywave.forward import Problem
+from gcx.inversion.bodywave.solution import minima_of
 from gcx.inversion.bodywave.solver import Trial, bounds
 from gcx.inversion.bodywave.starts import DISTINCT
 from gcx.inversion.bodywave.subevent import DEPTH, ONSET, PARAMETERS, PLANE
-from gcx.inversion.bodywave.ties import TIE_LEVEL
+from gcx.inversion.bodywave.time_function import is_cut_off
 from gcx.source.tensors import kagan_angle, scalar_moment
 
 
 def warn_of_solution(problem: Problem, trial: Trial, solution: xr.Dataset) -> None:
     """Warn of limits reached, and of subevents that vanish or cancel."""
-    warn_of_shifts(solution.assign(shift=solution["shift"].round(1)))
+    # Shifts here are not whole samples, and one that is merely near its limit was not held back.
+    held = (np.abs(trial.shifts) >= problem.records.shift_limits)[problem.records.groups]
+    warn_of_shifts(solution.assign(shift=solution["shift"].where(held, 0)))
     warn_of_dominance(solution)
     _warn_of_rivals(solution)
     several = len(problem.pulses) > 1
@@ -26,7 +29,7 @@ def warn_of_solution(problem: Problem, trial: Trial, solution: xr.Dataset) -> No
             continue
         _warn_of_bounds(problem, trial, number, whose)
         pulses = problem.pulses[number]
-        if not several and pulses.mixing.shape[1] > 3 and heights[-1] > heights.max() / 2:
+        if not several and is_cut_off(trial.amplitudes):
             warn(
                 f"The time function is cut off at {pulses.peaks[-1] + pulses.half_duration:g} s "
                 "while still large: give more triangles, or a longer duration."
@@ -48,9 +51,9 @@ def warn_of_early_motion(windows: xr.Dataset, solution: xr.Dataset) -> None:
 
 
 def _warn_of_rivals(solution: xr.Dataset) -> None:
-    """Warn of other mechanisms that the paired t test does not reject."""
-    planes = np.transpose([solution[f"minimum_{name}"] for name in PARAMETERS[PLANE]])
-    tied = np.flatnonzero(~(solution.minimum_significance.values >= TIE_LEVEL))
+    """Warn of other mechanisms that fit as well."""
+    planes = minima_of(solution)[:, PLANE]
+    tied = np.flatnonzero(solution.minimum_tied.values)
     spread = kagan_angle(planes[tied, None], planes[tied]).max(initial=0)
     if spread > DISTINCT:
         misfits = solution.minimum_misfit.values

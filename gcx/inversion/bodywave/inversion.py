@@ -15,14 +15,19 @@ from gcx.inversion.bodywave.checks import warn_of_early_motion, warn_of_solution
 from gcx.inversion.bodywave.forward import Problem
 from gcx.inversion.bodywave.records import Records, bands_of, body_wave_windows
 from gcx.inversion.bodywave.rivals import single_source
-from gcx.inversion.bodywave.solution import BODY_WAVES, describe_solution, require_same_records
+from gcx.inversion.bodywave.solution import (
+    BODY_WAVES,
+    describe_solution,
+    minima_of,
+    require_same_records,
+)
 from gcx.inversion.bodywave.solver import Trial, evaluate, refine
 from gcx.inversion.bodywave.starts import coarse_cube, distinct_nodes
-from gcx.inversion.bodywave.subevent import DEPTH, PARAMETERS, Subevent
-from gcx.inversion.bodywave.time_function import scaled_duration, with_triangles
+from gcx.inversion.bodywave.subevent import Subevent
+from gcx.inversion.bodywave.time_function import is_cut_off, scaled_duration, with_triangles
 from gcx.source.magnitudes import moment_from_magnitude
 
-# A time function is lengthened by half for as long as that takes this share off the misfit.
+# A time function grows by half while it is cut off, or that takes this share off the misfit.
 _WORTH_LENGTHENING = 0.1
 
 
@@ -119,7 +124,7 @@ def _starting_points(
         require_same_records(BODY_WAVES.check(start), windows)
         duration = duration or start.attrs["expected_duration"]
         noise = start.attrs["fits_like_noise"]
-        nodes = np.transpose([start[f"minimum_{name}"] for name in PARAMETERS[: DEPTH + 1]])
+        nodes = minima_of(start)
     else:
         duration = duration or _expected_duration(windows)
         cube = coarse_cube(
@@ -140,7 +145,8 @@ def _solve_single(
         longer = _settle(records, [wanted], 1.5 * duration)[0]
         problem = stages.pose(records, [longer])
         trial = refine(problem, evaluate(problem, minima[0].values, minima[0].shifts))
-        if longer == source or trial.cost > (1 - _WORTH_LENGTHENING) * minima[0].cost - 1e-4:
+        gains = trial.cost < (1 - _WORTH_LENGTHENING) * minima[0].cost - 1e-4
+        if longer == source or not (gains or is_cut_off(minima[0].amplitudes)):
             break
         duration, source = 1.5 * duration, longer
         again = stages.from_nodes(records, source, nodes, duration)

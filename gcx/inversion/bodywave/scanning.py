@@ -19,18 +19,20 @@ from gcx.inversion.bodywave.solution import (
     BODY_WAVES,
     SOURCE,
     describe_source,
+    minima_of,
     resume,
     subevents_of,
     time_axis,
 )
-from gcx.inversion.bodywave.solver import Trial, best_of, evaluate, refine
+from gcx.inversion.bodywave.solver import Trial, align, best_of, evaluate, refine
 from gcx.inversion.bodywave.stages import in_parallel, pose
 from gcx.inversion.bodywave.starts import nearest_form
 from gcx.inversion.bodywave.subevent import DEPTH, PARAMETERS, PLANE
 
 SCANNABLE = PARAMETERS[: DEPTH + 1]
 # Past 45° a nodal plane begins to turn into the other one.
-_TURNS = np.array([-45, -25, -12, -6, -3, 3, 6, 12, 25, 45])
+_TURNS = np.array([-45, -25, -12, -6, -3, 0, 3, 6, 12, 25, 45])
+_MOST_PASSES = 4
 
 SCAN = Schema(
     "bodywave scan",
@@ -74,12 +76,13 @@ def scan_body_waves(
     axis, best = _values(problem, best, index, values)
     free = problem.free.copy()
     free[index] = False
-    trials = _solve_along(replace(problem, free=free), best, index, axis)
+    minima = [best, *_tied_minima(problem, best, solution)]
+    trials = _solve_along(replace(problem, free=free), minima, index, axis)
     times = time_axis(problem, trials)
     scan = xr.concat([describe_source(problem, trial, times) for trial in trials], "value")
     scan = scan.drop_dims("triangle").assign_coords(value=axis, end=["low", "high"])
     attributes = {"units": SOURCE[parameter][0], "long_name": SOURCE[parameter][1]}
-    scan = scan.assign(_test(problem, best, trials, index, axis, level, solution))
+    scan = scan.assign(_test(problem, minima, trials, index, axis, level, solution))
     scan.value.attrs, scan.limits.attrs = attributes, {"units": attributes["units"]}
     scan = scan.assign_attrs(parameter=parameter, scanned_subevent=int(subevent), level=level)
     _warn_of_open_ends(scan, solution)
@@ -109,31 +112,53 @@ def _values(
     return axis, replace(best, values=turned)
 
 
-def _solve_along(problem: Problem, best: Trial, index: tuple[int, int], axis: Array) -> list[Trial]:
-    """Descend from the solution, and again from any neighbour that then offers a better start."""
+def _tied_minima(problem: Problem, best: Trial, solution: xr.Dataset) -> list[Trial]:
+    """A single source's other minima that fit as well, with their planes written like ``best``."""
+    if len(problem.pulses) > 1:
+        return []
+    starts = []
+    for node in minima_of(solution)[1:][solution.minimum_tied.values[1:]]:
+        values = best.values.copy()
+        values[0, : DEPTH + 1] = *nearest_form(node[PLANE], values[0, PLANE]), node[DEPTH]
+        starts.append(np.where(problem.free, values, best.values))
+    return in_parallel(refine, problem, [align(problem, one, best.amplitudes) for one in starts])
 
-    def moved(trial: Trial, value: float) -> tuple[Array, Array]:
-        values = trial.values.copy()
-        values[index] = value
-        return values, trial.shifts
 
-    trials = in_parallel(_solve, problem, [(None, [moved(best, value)]) for value in axis])
-    jobs = [
-        (trials[place], [moved(one, value) for one in trials[max(place - 1, 0) : place + 2]])
-        for place, value in enumerate(axis)
-    ]
-    return in_parallel(_solve, problem, jobs)
+def _solve_along(
+    problem: Problem, minima: list[Trial], index: tuple[int, int], axis: Array
+) -> list[Trial]:
+    """Descend from the most promising minimum, then from any neighbour that promises more."""
+    scanned = np.zeros(problem.free.shape, bool)
+    scanned[index] = True
+
+    def moved(trials: list[Trial], value: float) -> list[tuple[Array, Array]]:
+        return [(np.where(scanned, value, trial.values), trial.shifts) for trial in trials]
+
+    trials = in_parallel(_solve, problem, [(None, moved(minima, value)) for value in axis])
+    changed = np.ones(axis.size, bool)
+    sides = [[n for n in (k - 1, k + 1) if 0 <= n < axis.size] for k in range(axis.size)]
+    for _ in range(_MOST_PASSES):
+        jobs = [
+            (trial, moved([trials[n] for n in near if changed[n]], value))
+            for trial, near, value in zip(trials, sides, axis, strict=True)
+        ]
+        before, trials = trials, in_parallel(_solve, problem, jobs)
+        changed = np.array([new.cost < old.cost for new, old in zip(trials, before, strict=True)])
+        if not changed.any():
+            break
+    return trials
 
 
 def _solve(problem: Problem, job: tuple[Trial | None, list[tuple[Array, Array]]]) -> Trial:
     known, starts = job
-    start = best_of([evaluate(problem, *one) for one in starts])
-    return known if known and known.cost <= start.cost * (1 + 1e-9) else refine(problem, start)
+    trials = [evaluate(problem, *start) for start in starts]
+    best = best_of([known, *trials] if known else trials)
+    return best if best is known else refine(problem, best)
 
 
 def _test(
     problem: Problem,
-    best: Trial,
+    minima: list[Trial],
     trials: list[Trial],
     index: tuple[int, int],
     axis: Array,
@@ -141,16 +166,18 @@ def _test(
     solution: xr.Dataset,
 ) -> dict[str, tuple[str, Array]]:
     """The t of every value, and the limits, at which t interpolates to its critical value."""
-    everything = [*trials, best]
+    everything = [*trials, *minima]
     shares = np.array([problem.records.by_station(trial.residuals) for trial in everything])
     t, critical = np.zeros(len(shares)), np.inf
-    if shares.shape[1] >= FEWEST_STATIONS["paired-t"]:
+    if shares.shape[1] >= FEWEST_STATIONS["paired-t"] and not solution.attrs["fits_like_noise"]:
         t, freedom = paired_t(shares, shares[shares.sum(1).argmin()])
-        critical = np.inf if solution.attrs["fits_like_noise"] else stats.t.ppf(level, freedom)
-    places = np.r_[axis, best.values[index]]
+        critical = max(stats.t.ppf(level, freedom), 0)
+    # The solution lies within its limits, wherever the axis runs.
+    places = np.r_[axis, minima[0].values[index]]
+    t = np.r_[t[: axis.size], min(t[axis.size], critical)]
     limits, found = [], []
-    for outwards in (np.argsort(-places, kind="stable"), np.argsort(places, kind="stable")):
-        last = np.flatnonzero(t[outwards] <= max(critical, 0))[-1]
+    for outwards in (np.lexsort((-t, -places)), np.lexsort((-t, places))):
+        last = np.flatnonzero(t[outwards] <= critical)[-1]
         pair = outwards[last : last + 2]
         limits.append(np.interp(critical, t[pair], places[pair]))
         found.append(pair.size == 2)

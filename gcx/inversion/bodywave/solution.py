@@ -25,7 +25,7 @@ from gcx.inversion.bodywave.subevent import (
     SPEED,
     Subevent,
 )
-from gcx.inversion.bodywave.ties import significances
+from gcx.inversion.bodywave.ties import are_tied, significances
 from gcx.inversion.bodywave.time_function import fit_trapezoid, moment_rate
 from gcx.inversion.bodywave.uncertainty import linearise
 from gcx.source.magnitudes import moment_magnitude
@@ -79,6 +79,7 @@ BODY_WAVES = Schema(
         },
         "minimum_misfit": Variable(("minimum",), "1", "residual variance at each minimum"),
         "minimum_significance": Variable(("minimum",), "1", "confidence that it fits worse"),
+        "minimum_tied": Variable(("minimum",), "1", "whether it fits as well as the lowest"),
         "parameters": Variable((), "1", "number of source parameters solved for"),
     },
 )
@@ -180,6 +181,11 @@ def resume(solution: xr.Dataset, windows: xr.Dataset) -> tuple[Array, Array]:
     return values, solution["shift"].values[np.unique(windows.group.values, return_index=True)[1]]
 
 
+def minima_of(solution: xr.Dataset) -> Array:
+    """Rows of strike, dip, rake and depth at each minimum."""
+    return np.transpose([solution[f"minimum_{name}"].values for name in PARAMETERS[: DEPTH + 1]])
+
+
 def require_same_records(first: xr.Dataset, second: xr.Dataset) -> None:
     """Refuse solutions or windows that do not hold the same weighted traces."""
     weighted = [
@@ -199,6 +205,7 @@ def _minima(problem: Problem, minima: Sequence[Trial]) -> dict[str, tuple[str, A
         "misfit": np.array([one.misfit for one in minima]),
         "significance": significances(problem, minima),
     }
+    columns["tied"] = are_tied(columns["misfit"], columns["significance"])
     return {f"minimum_{name}": ("minimum", column) for name, column in columns.items()}
 
 

@@ -147,12 +147,12 @@ def _best_lags(problem: Problem, values: Array, amplitudes: Array) -> tuple[Arra
 
 
 def _slide(problem: Problem, trial: Trial) -> Trial:
-    """Move the triangles along the records by whole spacings, a move that small steps miss."""
+    """Move the triangles along the records by strides, over the ripples that small steps meet."""
     limits = problem.records.shift_limits
     for number, pulses in enumerate(problem.pulses):
         if not (problem.free[number, ONSET] if number else limits.any()):
             continue
-        for step in (pulses.half_duration, -pulses.half_duration):
+        for step in pulses.half_duration * np.array([1, -1, 0.5, -0.5]):
             while True:
                 values, shifts = trial.values.copy(), trial.shifts
                 if number:

@@ -18,7 +18,9 @@ from gcx.inversion.bodywave.starts import DISTINCT
 from gcx.inversion.bodywave.subevent import DEPTH, PLANE
 from gcx.source.tensors import as_tensor, kagan_angle, planes_from_tensor
 
-TIE_LEVEL = 0.9
+_TIE_LEVEL = 0.9
+# A few triangles more or fewer change the misfit by this share, and the order of the minima.
+_SLIGHT = 0.05
 
 
 def significances(problem: Problem, minima: Sequence[Trial]) -> Array:
@@ -29,13 +31,19 @@ def significances(problem: Problem, minima: Sequence[Trial]) -> Array:
     return stats.t.cdf(*paired_t(shares, shares[shares.sum(1).argmin()]))
 
 
+def are_tied(misfits: Array, significance: Array) -> Array:
+    """Which minima the paired t test lets stand, or differ too little to mean anything."""
+    lowest = misfits.min()
+    return ~(significance >= _TIE_LEVEL) | (misfits - lowest <= _SLIGHT * min(lowest, 1 - lowest))
+
+
 def tie_weights(problem: Problem, minima: Sequence[Trial]) -> Array | None:
-    """Each minimum's likelihood, 0 if it is rejected; None unless unlike single sources tie."""
-    tied = significances(problem, minima) < TIE_LEVEL
+    """Each minimum's likelihood, 0 if it is not tied; None unless unlike single sources tie."""
+    misfits = np.array([trial.misfit for trial in minima]) + 1e-12
+    tied = are_tied(misfits, significances(problem, minima))
     planes = np.array([trial.values[0, PLANE] for trial in minima])[tied]
     if len(problem.pulses) > 1 or not (kagan_angle(planes[:, None], planes) > DISTINCT).any():
         return None
-    misfits = np.array([trial.misfit for trial in minima]) + 1e-12
     # One independent datum for each station, as in the paired t test.
     weights = tied * (misfits.min() / misfits) ** ((problem.records.stations.max() + 1) / 2)
     return weights / weights.sum()

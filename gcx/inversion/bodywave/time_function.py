@@ -43,6 +43,11 @@ def with_triangles(
     return settled
 
 
+def is_cut_off(heights: Array) -> bool:
+    """Whether a time function, of more triangles than a single pulse has, ends while large."""
+    return bool(heights.size > 3 and heights[-1] > heights.max() / 2)
+
+
 def moment_rate(times: Array, moments: Array, half_duration: float) -> Array:
     """The sum, in N·m/s, of triangles with these moments, at times after their onset."""
     knots = half_duration * np.arange(moments.size + 2)
