@@ -8,6 +8,7 @@ from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
+import dask
 from threadpoolctl import threadpool_limits
 
 import gcx
@@ -22,7 +23,9 @@ def computing(scheduler: str | None) -> Iterator[None]:
     """Run Dask work on the cluster at an address or in a scheduler file, or else on threads."""
     with ExitStack() as stack:
         if scheduler is not None:
-            _check_workers(stack.enter_context(_connect(scheduler)), scheduler)
+            client = stack.enter_context(_connect(scheduler))
+            stack.enter_context(dask.config.set(scheduler=client.get))
+            _check_workers(client, scheduler)
         # Dask gives each core a task, so threads of the linear algebra would only collide.
         stack.enter_context(threadpool_limits(1))
         progress = _Progress()
@@ -32,7 +35,6 @@ def computing(scheduler: str | None) -> Iterator[None]:
 
 
 def _connect(scheduler: str) -> Any:
-    import dask
     from distributed import Client
 
     is_file = scheduler.endswith(".json")
@@ -40,7 +42,9 @@ def _connect(scheduler: str) -> Any:
         raise GcxError(f"There is no scheduler file {scheduler}: start the scheduler first.")
     try:
         wait = dask.config.get("gcx.connect-timeout", "10s")
-        return Client(**{"scheduler_file" if is_file else "address": scheduler}, timeout=wait)
+        where = {"scheduler_file" if is_file else "address": scheduler}
+        # A default client that fails to connect stays the default, and breaks all later work.
+        return Client(**where, timeout=wait, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
         raise GcxError(
             f"No Dask scheduler answers at '{scheduler}': start one with `dask scheduler` and "

@@ -157,7 +157,7 @@ def open_zarr(place: Place) -> xr.Dataset:
     return tidy(dataset, place.address, store.record.lazy if store.record else large, defer)
 
 
-def tidy(dataset: xr.Dataset, address: str, lazy: Iterable[str], defer: Any) -> xr.Dataset:
+def tidy(dataset: xr.Dataset, address: str, lazy: list[str], defer: Any) -> xr.Dataset:
     """Small variables in memory, the rest deferred, and no trace of the format they came from."""
     variables = {}
     for name, stored in dataset.variables.items():

@@ -109,7 +109,8 @@ def _compute(blueprint: Blueprint, place: Place, good: dict[str, int]) -> dict[s
             if parts := _parts(name, blueprint.arrays[name], list(span), good):
                 job.append((blueprint.arrays[name], parts, (data.name, *index)))
     # A new name each time, as a cluster would otherwise remember having written the chunk.
-    label, tasks = f"save-{uuid.uuid4().hex}", {}
+    label = f"save-{uuid.uuid4().hex}"
+    tasks: dict[Any, Any] = {}
     for number, job in enumerate(filter(None, jobs.values())):
         targets = [(array, parts) for array, parts, _ in job]
         store = partial(_store_blocks, place, blueprint.fingerprint, targets)
@@ -149,7 +150,7 @@ def _store_blocks(place: Place, work: str, targets: list[Any], *blocks: Any) -> 
 
 
 def _write(place: Place, array: chunks.Metadata, parts: Parts, block: Any) -> dict[str, int]:
-    written = {}
+    written: dict[str, int] = {}
     for key, part in parts.items():
         body, written[key] = chunks.encode(block[(*part, ...)], chunks.chunk_shape(array))
         place.write(key, body.data, written[key].to_bytes(4, "little"))

@@ -60,6 +60,8 @@ def check_model(dataset: xr.Dataset, *, velocities_only: bool = False) -> xr.Dat
     """
     for name in ("thickness", "vp", "vs"):
         if not isinstance(dataset, xr.Dataset) or name not in dataset.variables:
+            if "imported_from" in getattr(dataset, "attrs", {}):
+                raise GcxError("This bank has no model: run gcx bank import again, with --model.")
             raise GcxError(f"Expected a model dataset with '{name}': make one with gcx.read_model.")
     model = assemble_model({n: dataset[n].values for n in MODEL.variables if n in dataset})
     if not velocities_only:

@@ -185,7 +185,7 @@ def _assemble(nodes: dict[Node, ForeignTrace], folder: Path) -> xr.Dataset:
                 f"{folder} has no {node[2]} for depth {node[0]:g} km at distance {node[1]:g} km: "
                 "compute it, or move away the other files of that depth or distance."
             )
-        trace, first = nodes[node], nodes[(*node[:2], terms[0])]
+        trace, first = nodes[node], nodes[node[0], node[1], terms[0]]
         if abs(trace.start - first.start) > 0.01 * trace.dt:
             raise GcxError(f"{first.path} and {trace.path} begin at different times: remake them.")
         same = trace.dt == time[1]

@@ -106,6 +106,14 @@ def test_single_files_on_a_cluster(client, tmp_path, name):
     assert_right(save(counted(tmp_path), tmp_path / name))
 
 
+def test_commands_use_the_cluster_they_are_given(cluster, tmp_path):
+    with computing(cluster.scheduler_address):
+        assert_right(save(counted(tmp_path), tmp_path / "a.zarr"))
+        assert dask.delayed(os.getpid)().compute() != os.getpid()
+    assert os.getpid() not in {pid for _, pid in computed(tmp_path)}
+    assert dask.delayed(os.getpid)().compute() == os.getpid()
+
+
 def test_kill_9(client, tmp_path):
     (tmp_path / "gate").touch()
     script = (
@@ -184,3 +192,4 @@ def test_no_scheduler_is_one_error(address):
         address = address.format(port=silent.getsockname()[1])
         with pytest.raises(GcxError, match=address), computing(address):
             pass
+    assert dask.delayed(abs)(-1).compute() == 1
