@@ -117,6 +117,6 @@ def _depths(file: EventFile, settings: BodywaveSection) -> Any:
         return depths
     if depths is None:
         middle = round(file.event().depth)
-        depths = np.arange(max(middle - _DEPTH_REACH, 1), max(middle, 0) + _DEPTH_REACH + 1, 2)
+        depths = f"{max(middle - _DEPTH_REACH, 1)}:{max(middle, 0) + _DEPTH_REACH}:2"
     fixed = [source.depth for source in settings.sources() if source.depth is not None]
     return np.r_[parse_axis(depths, "depths"), fixed]

@@ -134,7 +134,8 @@ def test_chile_agrees_with_the_global_cmt(run_gcx, cases, tmp_path):
     )
 
 
-def test_charlie_gibbs_agrees_with_a_published_solution(run_gcx, cases, tmp_path):
+def test_charlie_gibbs_agrees_with_a_published_solution(run_gcx, cases, tmp_path, monkeypatch):
+    monkeypatch.setattr(bodywave_run, "write_body_wave_figures", lambda *_: None)
     event = case_with(cases, "charlie_gibbs2015", tmp_path, table="compare = []\nscan = []")
     document = run_gcx("bodywave", event, "-o", tmp_path, "--json").json
     assert kagan_angle(plane(document), [(277, 88, -170), (98, 75, 175)]).min() < 20

@@ -73,6 +73,8 @@ def _warn_of_bounds(problem: Problem, trial: Trial, number: int, whose: str) -> 
     nodes = problem.records.depths.nodes
     # The surface and the origin time are ends by nature.
     low[DEPTH], high[DEPTH], low[ONSET] = nodes[0] or -np.inf, nodes[-1], -np.inf
+    if nodes.size == 1:
+        low[DEPTH], high[DEPTH] = -np.inf, np.inf
     values = trial.values[number]
     for column in np.flatnonzero(problem.free[number] & ((values <= low) | (values >= high))):
         remedy = "widen the depths" if column == DEPTH else "fix it"

@@ -52,7 +52,7 @@ def distinct_nodes(cube: xr.Dataset) -> Array:
 
 def nearest_form(plane: Array, wanted: Array, *, either_plane: bool = True) -> Array:
     """Of the ways to write a double couple, the nearest to ``wanted`` angles; NaN is any."""
-    forms = np.array([normalise_plane(*plane), auxiliary_plane(*plane)][: 1 + either_plane])
+    forms: Array = np.array([normalise_plane(*plane), auxiliary_plane(*plane)][: 1 + either_plane])
     forms = np.r_[[plane], forms, forms * [1, -1, -1] + [180, 180, 0]]
     return forms[np.nansum(wrap_signed(forms - wanted) ** 2, axis=1).round(6).argmin()]
 
@@ -116,7 +116,8 @@ def _best_in_block(block: Block, misfit: Array) -> Array:
 
 def _distinct(rows: Array) -> Array:
     """The best few unlike mechanisms, of rows that begin with a plane and end with a misfit."""
-    rows, kept = rows[np.argsort(rows[:, -1], kind="stable")], []
+    rows = rows[np.argsort(rows[:, -1], kind="stable")]
+    kept: list[Array] = []
     while len(rows) and len(kept) < _NODES:
         kept.append(rows[0])
         rows = rows[kagan_angle(rows[:, PLANE], rows[0, PLANE]) > DISTINCT]

@@ -101,7 +101,7 @@ def test_finds_the_direction_speed_and_length_of_a_rupture():
     assert moving.rupture_azimuth.item() == pytest.approx(217, abs=4)
     assert moving.rupture_speed.item() == pytest.approx(2.5, abs=0.2)
     assert moving.rupture_length.item() == pytest.approx(25, abs=3)
-    test = gcx.compare_body_waves(point, moving, level=0.99)
+    test = gcx.compare_body_waves(point, moving)
     assert test.preferred and test.degrees_of_freedom == 12 - 2 - 1
 
 
