@@ -156,7 +156,7 @@ def _draw_station(
     scaled: set[str] = set()
     for column in columns:
         window = own & (traces["window"] == column.window)
-        for trace in np.flatnonzero(window & (traces["component"] == column.component)):
+        for trace in np.flatnonzero(window & (traces["component"] == column.component)).tolist():
             peak = max(np.nanmax(np.abs(traces[kind][window])) for kind in lines) or 1.0
             count, start = int(traces["samples"][trace]), left + column.left
             x = start + np.arange(count) * traces["dt"][trace] * column.width / column.seconds
@@ -188,7 +188,9 @@ def _annotate(ax: Axes, traces: dict[str, Array], trace: int, x: float, y: float
     shift, static, dt = (traces[name][trace] for name in ("shift", "static_shift", "dt"))
     limit = largest_lag(traces["max_shift"][trace], dt)
     stuck = limit > 0 and np.rint(abs(shift) / dt) >= limit
-    words = style.number(shift, "+.3g") + (f" ({style.number(static, '+.2g')})" if static else "")
+    words = style.number(round(shift, 2), "+.3g") + (
+        f" ({style.number(static, '+.2g')})" if static else ""
+    )
     words += f" s{'*' * bool(stuck)},  {_percent(traces['trace_variance_reduction'][trace])}"
     _text(ax, x, y, words, size=style.SMALL - 1, color=style.BLUE if stuck else style.GREY)
 

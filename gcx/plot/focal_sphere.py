@@ -90,7 +90,7 @@ def beachball(
         transform = Affine2D().scale(radius).translate(*centre) + ax.transData
     else:
         inches = Affine2D().scale(points / 72) + ax.figure.dpi_scale_trans
-        transform = inches + ScaledTranslation(*centre, ax.transData)
+        transform = inches + ScaledTranslation(*centre, ax.transData)  # type: ignore[arg-type]
     style: dict[str, Any] = {"transform": transform, "zorder": 3, "linewidth": 0.6}
     ax.add_artist(Circle((0, 0), 1, facecolor="white", edgecolor="black", **style))
     quadrants = compressional_path(mechanism, phase)

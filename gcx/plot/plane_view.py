@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 from bokeh import models
 from bokeh.events import Tap
+from bokeh.models.annotations.legends import ColorBar
 from bokeh.plotting import figure
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
@@ -34,8 +35,8 @@ class PlaneView:
             name="plane",
             frame_width=_WIDTH,
             frame_height=_HEIGHT,
-            x_range=models.Range1d(0, 1),
-            y_range=models.Range1d(0, 1),
+            x_range=models.Range1d(),
+            y_range=models.Range1d(),
             tools="pan,wheel_zoom,box_zoom,reset",
         )
         self.figure.toolbar.logo = None
@@ -43,7 +44,9 @@ class PlaneView:
         self.figure.axis.axis_label_text_font_style = "normal"
         # The palette is bent so that colour follows the root of the rise, as in the figures.
         palette = [to_hex(c) for c in colormaps[COLOUR_MAP](np.linspace(0, 1, 1024) ** 0.5)]
-        self._colours = models.LinearColorMapper(palette=palette, low=lowest, high=lowest + 1e-6)
+        self._colours: Any = models.LinearColorMapper(
+            palette=palette, low=lowest, high=lowest + 1e-6
+        )
         self._cells = _source("cells", "image", "x", "y", "dw", "dh")
         self._outline = _source("outline", "x0", "y0", "x1", "y1")
         self._marks = {name: _source(name, "x", "y") for name in ("best", "chosen")}
@@ -101,7 +104,7 @@ class PlaneView:
         }
         plot.scatter("x", "y", source=self._marks["chosen"], **ring)
         plot.add_tools(models.HoverTool(renderers=[cells], tooltips=[("misfit", "@image{0.0000}")]))
-        bar = models.ColorBar(color_mapper=self._colours, title="Misfit", width=12)
+        bar = ColorBar(color_mapper=self._colours, title="Misfit", width=12)
         bar.title_text_font_style = "normal"
         plot.add_layout(bar, "right")
 

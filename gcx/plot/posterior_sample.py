@@ -35,7 +35,7 @@ class PosteriorSample:
         likelihood: Callable[[Array], Array],
     ) -> None:
         # The middle of each bin, but for the last ones, which hold no finite number.
-        bins = np.minimum(np.arange(BINS, dtype=np.int32), rise_bins(np.float32([1e6])))
+        bins = np.minimum(np.arange(BINS, dtype=np.int32), rise_bins(np.array([1e6])))
         table = likelihood(lowest + ((bins << 16) + (1 << 15)).view(np.float32).astype(float))
         # Subnormal numbers slow sums a hundredfold.
         self.table = np.where(table > 1e-25 * table[0], table / table[0], 0).astype(np.float32)

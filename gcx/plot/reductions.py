@@ -120,9 +120,9 @@ class BestAlong:
         nodes = []
         for index in range(misfit.shape[number]):
             layer = columns.take([index], number)
-            *local, rake = np.unravel_index(layer.argmin(), layer.shape)
+            *local, rake = map(int, np.unravel_index(layer.argmin(), layer.shape))
             local[number] += index
-            nodes.append((*local, misfit[(*local, slice(None), rake)].argmin(), rake))
+            nodes.append((*local, misfit[tuple(local)][:, rake].argmin(), rake))
         indices = tuple(np.transpose(nodes))
         return chunk.block.indices(indices), misfit[indices]
 

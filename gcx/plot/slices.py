@@ -153,7 +153,8 @@ def misfit_norm(planes: Sequence[xr.Dataset]) -> Normalize:
 
 def add_colour_bar(mesh: QuadMesh, **place: Any) -> None:
     """The scale of misfit, beside ``ax`` or in ``cax``."""
-    ticks = np.asarray(mesh.norm.inverse(np.linspace(0, 1, 5)))
+    low, high = mesh.get_clim()
+    ticks = low + (high - low) * np.linspace(0, 1, 5) ** 2
     decimals = max(int(np.ceil(-np.log10(ticks[1] - ticks[0]))), 2)
     bar = mesh.figure.colorbar(mesh, ticks=ticks, format=f"%.{decimals}f", **place)
     bar.set_label("Misfit", size=style.NORMAL)

@@ -14,7 +14,6 @@ from gcx.plot.fit_summary import solution_label
 from gcx.plot.fits import pages_of, waveform_fits
 from gcx.plot.focal_sphere import frame_disc
 from gcx.plot.fuzzy import fuzzy_beachball
-from gcx.plot.slices import BEST
 from gcx.plot.source_types import draw_lune, lune, project_lune
 from gcx.plot.station_sphere import station_beachball
 from gcx.source.tensors import lune_coordinates
@@ -75,7 +74,7 @@ def write_lune(fit: xr.Dataset, path: Path, *, samples: ArrayLike | None = None)
     ax = style.panel(figure, 0.5, style.HEADING, 4, 5.1)
     ax = draw_lune(ax) if samples is None else lune(samples, ax)
     place = project_lune(*lune_coordinates(fit.tensor.values))
-    ax.plot(*place, zorder=4, clip_on=False, **BEST | {"ms": 13, "mfc": style.ACCENT})
+    ax.plot(*place, "*", ms=13, mfc=style.ACCENT, mec="black", mew=0.4, zorder=4, clip_on=False)
     style.save_figure(figure, path)
 
 

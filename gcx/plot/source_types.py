@@ -102,10 +102,11 @@ def draw_lune_misfit(ax: Axes, plane: xr.Dataset) -> QuadMesh:
     mesh = ax.pcolormesh(*project_lune(*np.meshgrid(*fine)), misfit, **colours)
     draw_lune(ax)
     if "inside" in shown:
-        sides = [_curve(*side, _STRIPS) for side in outline(shown.inside.values, x, y)]
+        sides = [_curve(start, end, _STRIPS) for start, end in outline(shown.inside.values, x, y)]
         ax.add_collection(LineCollection(sides, capstyle="round", zorder=3, **OUTLINE))
     row, column = np.unravel_index(shown.misfit.values.argmin(), shown.misfit.shape)
-    ax.plot(*project_lune(x.centres[column], y.centres[row]), zorder=4, **BEST | {"ms": 11})
+    star: dict[str, Any] = BEST | {"ms": 11, "zorder": 4}
+    ax.plot(*project_lune(x.centres[column], y.centres[row]), **star)
     return mesh
 
 

@@ -71,7 +71,7 @@ def _mark_principal_axes(ax: Axes, tensor: Array) -> None:
     if not tensor.any() or decompose(tensor)["dc"] < 1:
         return
     for name, (azimuth, plunge) in principal_axes(tensor).items():
-        east, north = project_ray(azimuth, min(90 - plunge, 78))
+        east, north = project_ray(azimuth, np.minimum(90 - plunge, 78))
         if name != "B":
             ax.text(float(east), float(north), name, size=NORMAL + 1, ha="center", va="center")
 

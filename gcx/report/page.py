@@ -14,6 +14,9 @@ _CAPTIONS = {
     "beachball": "Lower hemisphere, compressions shaded. Triangles are regional stations at their "
     "azimuths, and dots teleseismic ones where their rays leave the source.",
     "map": "The stations used, and the mechanism at the epicentre.",
+    "spheres": "P and SH waves around their focal spheres, and the moment rate.",
+    "angles": "The fit with each angle held at other values.",
+    "models": "The moment rate and mechanisms of each source model.",
     "fits": "Observed and synthetic waveforms.",
     "depth": "The best fit at each depth.",
     "slices": "Planes through the misfit cube. Either nodal plane describes a solution, and a "

@@ -74,6 +74,7 @@ def _hypocentre(solution: Solution, prefix: str) -> qml.Origin:
 
 def _centroid(solution: Solution, own: str) -> qml.Origin:
     latitude, longitude = solution.centroid
+    searched = solution.model_fields_set & {"north", "east"}
     # Degrees of latitude and of longitude to a km at the epicentre.
     step = np.subtract(solution.moved(1, 1), solution.moved(0, 0))
     north, east = (step + 180) % 360 - 180
@@ -90,7 +91,7 @@ def _centroid(solution: Solution, own: str) -> qml.Origin:
         depth_type="from modeling of broad-band P waveforms"
         if solution.command == "bodywave"
         else "from moment tensor inversion",
-        epicenter_fixed=not solution.model_fields_set & {"north", "east"},
+        epicenter_fixed=not searched and solution.centroid == solution.moved(0, 0),
         origin_type="centroid",
         quality=qml.OriginQuality(
             used_station_count=len(solution.stations), azimuthal_gap=solution.gap
@@ -139,7 +140,7 @@ def _moment_tensor(solution: Solution, own: str) -> qml.MomentTensor:
     parts = {
         name: round(float(part) / 100, 6) for name, part in decompose(solution.elements).items()
     }
-    shape = "unknown" if solution.command == "bodywave" else "triangle"
+    shape = "unknown" if solution.time_function else "triangle"
     far = {PHASES[w["phase"]].teleseismic for w in solution.windows if w.get("phase") in PHASES}
     return qml.MomentTensor(
         resource_id=f"{own}/tensor",

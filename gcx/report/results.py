@@ -38,7 +38,9 @@ KINDS = (
     Kind("invert", "Moment tensor inversion", "inversion", "inversion.zarr", "inversion_"),
     Kind("bodywave", "Body-wave inversion", "bodywave", "bodywave.zarr", "bodywave_"),
 )
-_FIGURE_ORDER = ("beachball", "map", "fits", "depth", "slices", "marginals", "lune")
+# Seconds by which catalogs may differ on one origin.
+_SAME_EVENT = 60
+_FIGURE_ORDER = ("beachball", "map", "spheres", "fits", "depth", "slices", "marginals", "lune")
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,14 @@ def read_results(folder: Path) -> list[Result]:
             f"{folder} has no solution.json, inversion.json or bodywave.json: "
             "give the folder that was -o of gcx search, gcx invert or gcx bodywave."
         )
-    return [_read_result(folder, kind) for kind in kinds]
+    results = [_read_result(folder, kind) for kind in kinds]
+    times = [result.solution.origin_time for result in results]
+    if max(times) - min(times) > _SAME_EVENT:
+        warn(
+            f"{folder} holds solutions of different events, at {min(times)} and {max(times)}, "
+            "which the report sets side by side: give each event its own folder."
+        )
+    return results
 
 
 def _read_result(folder: Path, kind: Kind) -> Result:
@@ -131,6 +140,10 @@ def _in_order(figures: dict[str, bytes]) -> dict[str, bytes]:
 def _draw_map(store: xr.Dataset, solution: Solution) -> bytes:
     figure, content = Figure((4.5, 4.7), layout="constrained"), io.BytesIO()
     place = {"event_latitude": solution.event.latitude, "event_longitude": solution.event.longitude}
+    names = store.station.values.astype(str)
+    codes = [name.split(".")[-1] for name in names]
+    if len(set(codes)) == len(set(names)):
+        store = store.assign_coords(station=(store.station.dims, codes))
     ax = station_map(store.assign_attrs(place), figure.add_subplot(), mechanism=solution.elements)
     ax.set_title(style.event_label(store.attrs), size=style.NORMAL + 1)
     figure.savefig(content, format="png", dpi=style.DOTS_PER_INCH)

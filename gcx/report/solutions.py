@@ -58,6 +58,25 @@ class Confidence(_Part):
     solutions: list[dict[str, float | str | None]] = []
 
 
+class TimeFunction(_Part):
+    """A moment rate that was solved for; times are s after the origin."""
+
+    centroid_time: float
+    duration: float
+
+
+class Subevent(_Part):
+    strike: float
+    dip: float
+    rake: float
+    depth: float
+    moment: float
+    mw: float | None
+    centroid_time: float | None = None
+    north: float = 0.0
+    east: float = 0.0
+
+
 class Solution(_Part):
     """Angles in degrees, depth and offsets in km, the tensor north-east-down in N·m."""
 
@@ -77,7 +96,9 @@ class Solution(_Part):
     east: float = 0.0
     duration: float | None = None
     source_duration: float | None = None
-    centroid_delay: float | None = None
+    time_function: TimeFunction | None = None
+    subevents: list[Subevent] = []
+    comparisons: list[dict[str, Any]] = []
     confidence: Confidence | None = None
     station_variance_reduction: dict[str, float | None] = {}
     comparison: dict[str, dict[str, float | None]] = {}
@@ -110,18 +131,24 @@ class Solution(_Part):
 
     @property
     def length(self) -> float:
-        """The source's duration in s, searched or assumed."""
+        """The source's duration in s, solved for, searched or assumed."""
+        if self.time_function:
+            return self.time_function.duration
         return (self.source_duration if self.duration is None else self.duration) or 0.0
 
     @property
     def delay(self) -> float:
         """Seconds from the origin to the centroid: for a triangle, half its base."""
-        return self.length / 2 if self.centroid_delay is None else self.centroid_delay
+        return self.time_function.centroid_time if self.time_function else self.length / 2
 
     @property
     def centroid(self) -> tuple[float, float]:
-        """Latitude and longitude."""
-        return self.moved(self.north, self.east)
+        """Latitude and longitude; of several subevents, their mean weighted by moment."""
+        moments = [subevent.moment for subevent in self.subevents]
+        if not any(moments):
+            return self.moved(self.north, self.east)
+        offsets = [(subevent.north, subevent.east) for subevent in self.subevents]
+        return self.moved(*np.average(offsets, axis=0, weights=moments))
 
     @property
     def name(self) -> str:

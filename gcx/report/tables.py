@@ -34,6 +34,9 @@ _PARAMETERS = {
     "east": ("Centroid east", " km", 1),
     "lune_longitude": ("Lune longitude", "°", 0),
     "lune_latitude": ("Lune latitude", "°", 0),
+    "percent_dc": ("Double couple", "%", 0),
+    "percent_clvd": ("CLVD", "%", 0),
+    "percent_iso": ("Isotropic", "%", 0),
 }
 _MOST_SOLUTIONS = 10
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -72,10 +75,12 @@ def facts(solution: Solution) -> Table:
         ["Stations", f"{len(solution.stations)}, with a gap of {solution.gap:.0f}°"],
         ["T, P axes (azimuth/plunge)", ", ".join("{:.0f}/{:.0f}".format(*axes[n]) for n in "TP")],
     ]
-    if parts["dc"] < 99.95:
+    if parts["dc"] < 99.95 and "percent_dc" not in solution.others:
         rows.append(["DC, CLVD, isotropic", ", ".join(map(_percent, parts.values()))])
     if solution.confidence and solution.confidence.kagan_radius is not None:
         rows.append(["Kagan radius of the region", f"{solution.confidence.kagan_radius:.0f}°"])
+    if solution.time_function:
+        rows.append(["Duration, centroid time", f"{solution.length:.1f} s, {solution.delay:.1f} s"])
     if "model" in solution.others:
         rows.append(["Velocity model", str(solution.others["model"])])
     return Table([], rows)
@@ -101,7 +106,7 @@ def separate_solutions(solution: Solution) -> Table:
         return Table([], [])
     names = [name for name in found[0] if name != "misfit"]
     rows = [
-        [str(rank), *(_setting(part.get(name)) for name in names), _fixed(part.get("misfit"), 4)]
+        [str(rank), *(_setting(part.get(name), 1) for name in names), _fixed(part.get("misfit"), 4)]
         for rank, part in enumerate(found[:_MOST_SOLUTIONS], 1)
     ]
     if len(found) > len(rows):
@@ -124,6 +129,35 @@ def comparison(solution: Solution) -> Table:
     return Table(
         ["Mechanism", "Variance reduction", "Depth (km)", "Mw", "Worse, with confidence"], rows
     )
+
+
+def subevents(solution: Solution) -> Table:
+    """The parts of a source that has several."""
+    rows = [
+        [
+            str(rank),
+            plane_label((one.strike, one.dip, one.rake)),
+            _fixed(one.mw, 2),
+            *(_fixed(value, 1) for value in (one.depth, one.centroid_time, one.north, one.east)),
+        ]
+        for rank, one in enumerate(solution.subevents, 1)
+    ]
+    header = ["", "Strike/dip/rake", "Mw", "Depth (km)", "Centroid (s)", "North (km)", "East (km)"]
+    return Table(header, rows if len(rows) > 1 else [])
+
+
+def source_models(solution: Solution) -> Table:
+    """Whether each richer source fits significantly better than a simpler one."""
+    rows = [
+        [
+            f"{test.get('rich')} against {test.get('simple')}",
+            _setting(test.get("added_parameters")),
+            "" if (level := test.get("significance")) is None else _percent(100 * level, 1),
+            _setting(test.get("preferred")),
+        ]
+        for test in solution.comparisons
+    ]
+    return Table(["", "Added parameters", "Better, with confidence", "Preferred"], rows)
 
 
 def stations(solution: Solution) -> Table:
@@ -170,8 +204,8 @@ def grid(axes: dict[str, xr.DataArray]) -> Table:
 
 def other_results(solution: Solution) -> Table:
     """Single numbers and words of the document that no other table shows."""
-    shown = {*_PARAMETERS, "model", "percent_dc", "percent_clvd", "percent_iso"}
-    entries = solution.others | solution.model_dump(include={"source_duration", "centroid_delay"})
+    shown = {*_PARAMETERS, "model", "inputs"}
+    entries = solution.others | solution.model_dump(include={"source_duration"})
     rows = [
         [name, _setting(value)]
         for name, value in entries.items()
@@ -203,7 +237,7 @@ def _elements(names: Iterable[str], values: Iterable[float]) -> list[str]:
 
 
 def _trace_cell(trace: Trace) -> str:
-    shift = number(trace.shift + trace.static_shift, "+.3g")
+    shift = number(round(trace.shift + trace.static_shift, 2), "+.3g")
     return f"{shift} s, {_percent(trace.variance_reduction)}"
 
 
@@ -215,11 +249,13 @@ def _percent(value: Any, decimals: int = 0) -> str:
     return "" if value is None else f"{_fixed(float(value), decimals)}%"
 
 
-def _setting(value: Any) -> str:
+def _setting(value: Any, decimals: int | None = None) -> str:
     if isinstance(value, dict):
         return "; ".join(f"{key}: {_setting(item)}" for key, item in value.items())
     if isinstance(value, list):
         return ", ".join(map(_setting, value))
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return number(value, ".5g") if isinstance(value, float) else "" if value is None else str(value)
+    if isinstance(value, float):
+        return number(value if decimals is None else round(value, decimals), ".5g")
+    return "" if value is None else str(value)

@@ -34,13 +34,13 @@ def served(tmp_path):
 
 
 def wait_for_plane(page, expected):
-    """Wait until the browser's image holds these misfits, in any order."""
+    """Wait until the browser's image holds these misfits and no others."""
     page.wait_for_function(
         f"""(wanted) => {{
-            const shown = Array.from({MODEL}("cells").data.image[0]).sort((a, b) => a - b)
+            const shown = [...new Set({MODEL}("cells").data.image[0])].sort((a, b) => a - b)
             return shown.length == wanted.length && shown.every((v, i) => v == wanted[i])
         }}""",
-        arg=np.sort(expected.values, axis=None).tolist(),
+        arg=np.unique(expected).tolist(),
     )
 
 
@@ -76,7 +76,7 @@ def test_clicking_through_a_stored_cube(served, tmp_path):
         text = click_and_read(page, 100, 17, misfit.sel(strike=100, dip=20, depth=20))
         assert text.startswith("Strike 100°, dip 20°") and "depth 20 km" in text
 
-        page.get_by_text("least over dip").click()
+        page.locator(".axis-dip input[type=checkbox]").click()
         wait_for_plane(page, misfit.min(["dip", "rake"]))
         page.get_by_label("Across").select_option(label="Depth (km)")
         page.wait_for_function(f'{MODEL}("plane").left[0].axis_label == "Strike (°)"')

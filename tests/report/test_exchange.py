@@ -100,6 +100,20 @@ def test_a_search_of_double_couples_says_so():
     assert (tensor.data_used[0].component_count, tensor.data_used[0].longest_period) == (15, 50)
 
 
+def test_a_free_time_function_and_subevents_place_the_centroid():
+    plane = {"strike": 0, "dip": 45, "rake": 0, "depth": 5, "mw": 5}
+    document = search_document(
+        time_function={"centroid_time": 17.5, "duration": 30},
+        subevents=[plane | {"moment": 3e16}, plane | {"moment": 1e16, "north": 44.23}],
+    )
+    for write in (format_quakeml, format_cmtsolution):
+        event = read_back(write(solution(document)))
+        centroid, tensor = event.preferred_origin(), event.focal_mechanisms[0].moment_tensor
+        assert centroid.time - obspy.UTCDateTime(document["event"]["time"]) == 17.5
+        assert centroid.latitude == pytest.approx(0.1, abs=1e-4)
+        assert tensor.source_time_function.duration == 30
+
+
 def test_meca_holds_the_tensor_in_dyne_centimetres():
     document = tensor_document()
     (record,) = np.loadtxt(io.StringIO(format_meca(solution(document))), usecols=range(12), ndmin=2)

@@ -85,6 +85,13 @@ def test_own_files_are_brought_up_to_date_and_edited_ones_kept(light, run_gcx):
     assert ",12.5," in (light / "bodywave.csv").read_text()
 
 
+def test_solutions_of_different_events_are_doubted(light, run_gcx):
+    other = tensor_document()
+    other["event"]["time"] = "2021-01-01T00:00:00Z"
+    (light / "inversion.json").write_text(json.dumps(other))
+    assert "different events" in run_gcx("report", light).stderr
+
+
 def test_separate_solutions_and_named_mechanisms_are_listed(light):
     parts = [{"misfit": 0.25, "model": "thin", "strike": float(n)} for n in range(12)]
     document = tensor_document(

@@ -1,0 +1,73 @@
+"""CPU time of a search's figures, and of the explorer's answers, on a stored synthetic cube.
+
+Run as ``python -m tests.benchmarks.figures FOLDER [STEP]``. The default step of 1° gives
+106 million nodes and a store of 850 MB, which is kept in FOLDER for the next run.
+"""
+
+import resource
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import gcx
+from gcx.gridsearch.analysis import Analysis
+from gcx.plot.browsing import CubeBrowser, fits_png
+from gcx.plot.posterior_sample import posterior_of
+from gcx.plot.reductions import BestAlong, reduce_cube
+from gcx.plot.search_figures import write_search_figures
+from gcx.plot.slices import planes_to_show
+from gcx.source import tensor_from_plane
+from tests.gridsearch.twins import crust, event_at, network
+
+
+@contextmanager
+def timed(name):
+    wall, cpu = time.perf_counter(), time.process_time()
+    yield
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
+    print(f"{name:44}{cpu:6.2f} s of CPU{wall:7.2f} s of wall time, peak {peak:.0f} MB", flush=True)
+
+
+def make_cube(path, step):
+    stations, band = network([120, 60, 200, 90, 150, 250], range(10, 360, 60)), (0.02, 0.06)
+    settings = {"dt": 1.0, "length": 240, "signal_to_noise": 40, "band": band}
+    tensor = tensor_from_plane(137, 77, 174, 1e16)
+    records = gcx.synthesize(crust(1), event_at(8), stations, tensor, **settings)
+    window = gcx.Window("full", band=band, length=150, max_shift=3, distance_power=1)
+    windows = gcx.cut_windows(records, crust(1), window, depth="2:18:2")
+    gcx.save(gcx.search(windows, gcx.grid(step=step)), path)
+
+
+def main(folder, step=1):
+    path = Path(folder) / f"cube-{step}.zarr"
+    if not path.exists():
+        make_cube(path, float(step))
+        print("The cube is made: run again for peak memory that leaves the search out.")
+    with timed("Opening the store"):
+        analysis = Analysis(gcx.open_dataset(path))
+    cube = analysis.cube
+    with timed(f"Best node and region of {cube.misfit.size:,}"):
+        best, fit, region = analysis.best(), analysis.fit(), analysis.confidence(0.9, None)
+    with timed("Explorer: opening, given the region"):
+        browser = CubeBrowser(cube, region)
+    with timed("Explorer: other axes"):
+        browser.plane("rake", "depth", {})
+    with timed("Explorer: sliding depth"):
+        browser.plane("strike", "dip", {"depth": 1})
+    with timed("Explorer: sliding rake (reads every chunk)"):
+        browser.plane("strike", "dip", {"rake": 1})
+    for cell in ({"strike": 3, "dip": 5}, {"dip": 5, "rake": 3}):
+        with timed(f"Explorer: click on {' and '.join(cell)}"):
+            fits_png(browser.portrait(browser.best_with(cell)).pages[0])
+    planes = planes_to_show(cube.misfit, browser.best)
+    reductions = [BestAlong("depth"), posterior_of(cube, *analysis.lowest, region), *planes]
+    with timed("Figures: the pass alone"):
+        reduce_cube(cube.misfit, reductions, region)
+    with timed("Figures: all"):
+        write_search_figures(cube, best, fit, region, Path(folder))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
