@@ -1,5 +1,6 @@
 """Where a command's Dask work runs, and the progress it shows on standard error."""
 
+import logging
 import sys
 import time
 from collections.abc import Iterator
@@ -23,7 +24,11 @@ def computing(scheduler: str | None) -> Iterator[None]:
     """Run Dask work on the cluster at an address or in a scheduler file, or else on threads."""
     with ExitStack() as stack:
         if scheduler is not None:
+            # Closing a client whose scheduler has died logs a traceback beside the one-line error.
+            log = logging.getLogger("distributed.client")
+            stack.callback(setattr, log, "disabled", log.disabled)
             client = stack.enter_context(_connect(scheduler))
+            stack.callback(setattr, log, "disabled", True)
             stack.enter_context(dask.config.set(scheduler=client.get))
             _check_workers(client, scheduler)
         # Dask gives each core a task, so threads of the linear algebra would only collide.
