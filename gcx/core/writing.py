@@ -143,7 +143,7 @@ def _parts(name: str, array: chunks.Metadata, span: list[slice], good: dict[str,
 
 def _store_blocks(place: Place, work: str, targets: list[Any], *blocks: Any) -> dict[str, int]:
     _require_own(place, work)
-    written = {}
+    written: dict[str, int] = {}
     for (array, parts), block in zip(targets, blocks, strict=True):
         written |= _write(place, array, parts, np.asarray(block, array["data_type"]))
     return written
