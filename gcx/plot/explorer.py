@@ -41,7 +41,7 @@ class Explorer(pn.viewable.Viewer):
         self._browser = CubeBrowser(cube, region)
         self._choose(self._browser.best)
         if "ipykernel" in sys.modules:
-            # Panel's scripts then come from this installation, not from the network.
+            # Panel's scripts then come from this installation, and the view works offline.
             pn.extension(inline=True)
 
     def __panel__(self) -> Any:

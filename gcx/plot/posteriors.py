@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -14,6 +15,7 @@ from matplotlib.ticker import MaxNLocator
 from gcx.core.arrays import Array
 from gcx.gridsearch.analysis import Analysis
 from gcx.gridsearch.confidence.extent import aligned_angles
+from gcx.gridsearch.confidence.measure import axis_measure
 from gcx.gridsearch.schemas import ORIENTATION_AXES
 from gcx.plot import style
 from gcx.plot.cube_axes import axis_label, drawn_axis, set_ticks
@@ -21,6 +23,7 @@ from gcx.plot.posterior_sample import sample_posterior
 from gcx.plot.reductions import searched_axes
 from gcx.source.planes import normalise_plane
 
+_PRIOR: dict[str, Any] = {"color": "0.2", "lw": 0.8}
 # Inches.
 _WIDTH, _HEIGHT, _LEFT, _BELOW = 2.5, 1.45, 0.6, 0.55
 
@@ -31,7 +34,7 @@ def marginals(
     """The posterior of every searched axis, with the ranges of ``region`` shaded.
 
     As in those ranges, every mechanism counts with its nodal plane nearest the best node's, so one
-    solution is one peak, and dip may pass 90°.
+    solution is one peak, and dip may pass 90°. A line shows the prior, treated alike.
     """
     analysis = Analysis(cube)
     sample = sample_posterior(analysis)
@@ -53,6 +56,7 @@ def draw_marginals(
     figure = style.sized_figure(figure, *size)
     plane = _first_plane(cube, node)
     angles = aligned_angles(np.stack([sample[n].values for n in ORIENTATION_AXES], -1), plane)
+    unknown = aligned_angles(_prior_planes(cube, len(angles["dip"])), plane)
     for number, name in enumerate(names):
         row, column = divmod(number, columns)
         left, top = _LEFT + column * across, style.HEADING + 0.1 + row * down
@@ -61,17 +65,22 @@ def draw_marginals(
         if name in ORIENTATION_AXES:
             best, step = plane[ORIENTATION_AXES.index(name)], np.median(np.diff(axis.edges))
             edges, probability = angle_histogram(angles[name], best, float(step))
+            prior_edges, prior = angle_histogram(unknown[name], best, float(step))
         else:
             best, edges = axis.position(node[name]), axis.edges
             probability = sample[f"probability_{name}"].values[axis.indices]
+            prior_edges, prior = edges, axis_measure(name, axis.values)[axis.indices]
         _draw_marginal(ax, name, edges, probability, best, _range(region, name, best))
+        ax.stairs(100 * prior, prior_edges, baseline=None, **_PRIOR)
         if name not in ORIENTATION_AXES:
             axis.set_ticks(ax.xaxis)
     style.add_heading(figure, cube.attrs, "Posterior probability of each parameter")
     keys: list[Line2D | Patch] = [Line2D([], [], color="black", lw=1, ls="--", label="best node")]
+    keys.append(Line2D([], [], label="prior", **_PRIOR))
     if region is not None:
         keys.append(Patch(color=style.SHADE, label=style.region_label(region)))
-    figure.legend(handles=keys, loc="upper right", frameon=False, fontsize=style.SMALL + 0.5)
+    spacing: dict[str, Any] = {"frameon": False, "labelspacing": 0.25, "borderaxespad": 0.2}
+    figure.legend(handles=keys, loc="upper right", fontsize=style.SMALL + 0.5, **spacing)
     return figure
 
 
@@ -85,6 +94,15 @@ def angle_histogram(angles: Array, best: float, step: float) -> tuple[Array, Arr
 def _first_plane(cube: xr.Dataset, node: Mapping[str, int]) -> tuple[float, float, float]:
     strike, dip, rake = normalise_plane(*(cube[n].values[node[n]] for n in ORIENTATION_AXES))
     return float(strike), float(dip), float(rake)
+
+
+def _prior_planes(cube: xr.Dataset, count: int) -> Array:
+    """Orientations drawn from the prior.
+
+    Choosing the plane nearest the best one makes a hump even of these, so it has to be shown.
+    """
+    rng, axes = np.random.default_rng(0), {n: cube[n].values for n in ORIENTATION_AXES}
+    return np.stack([rng.choice(v, count, p=axis_measure(n, v)) for n, v in axes.items()], -1)
 
 
 def _range(region: xr.Dataset | None, name: str, best: float) -> Array | None:

@@ -126,6 +126,16 @@ def test_marginals_peak_once_at_the_source(region):
     np.testing.assert_allclose(percent, 100 * waveform_cube().gcx.marginal("depth"), atol=0.2)
 
 
+def test_marginals_of_noise_stay_on_their_prior():
+    noise = np.random.default_rng(0).normal(0, 1e-6, windows().observed.shape)
+    records = windows().assign(observed=windows().observed.copy(data=noise))
+    with pytest.warns(gcx.GcxWarning, match="noise"):
+        figure = gcx.plot.marginals(gcx.search(records, gcx.grid(step=30)).compute(), Figure())
+    for ax in figure.axes:
+        posterior, prior = (patch.get_data().values for patch in ax.patches)
+        np.testing.assert_allclose(posterior, prior, atol=1.5)
+
+
 def test_fuzzy_beachball_is_the_share_of_compressions():
     rng = np.random.default_rng(0)
     planes = rng.normal((30, 50, -70), 20, (200, 3))
