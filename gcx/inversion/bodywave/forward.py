@@ -10,9 +10,10 @@ v the rupture velocity. The factor (1 − p·v) also stretches each triangle, at
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
+from scipy import fft
 from scipy.linalg import block_diag
 
 from gcx.core.arrays import Array
@@ -82,14 +83,19 @@ def basis(problem: Problem, values: Array, shifts: Array) -> Array:
     delays, stretches = _timing(records, values)
     for pulses, row, delay, stretch in zip(problem.pulses, values, delays, stretches, strict=True):
         first, advance = _first_triangle(records, pulses, delay + shifts[records.groups], stretch)
-        spectra = np.empty((len(pulses.mixing), *first.shape), complex)
-        spectra[0] = first * _radiated(records, row)[0]
-        for number in range(1, len(spectra)):
-            np.multiply(spectra[number - 1], advance, out=spectra[number])
-        if pulses.mixing.shape[1] < len(spectra):
-            spectra = np.tensordot(pulses.mixing.T, spectra, 1)
-        parts.append(records.windowed(spectra))
-    return np.concatenate(parts)
+        first *= _radiated(records, row)[0]
+        strides = pulses.half_duration * stretch / records.dt
+        if np.abs(strides - round(strides[0])).max() < 1e-9:
+            traces = _copies(records, first, len(pulses.mixing), round(strides[0]))
+        else:
+            spectra = np.empty((len(pulses.mixing), *first.shape), complex)
+            spectra[0] = first
+            for number in range(1, len(spectra)):
+                np.multiply(spectra[number - 1], advance, out=spectra[number])
+            traces = records.windowed(spectra)
+        fixed_shape = pulses.mixing.shape[1] < len(traces)
+        parts.append(np.tensordot(pulses.mixing.T, traces, 1) if fixed_shape else traces)
+    return np.concatenate(parts) if len(parts) > 1 else parts[0]
 
 
 def spectrum(problem: Problem, values: Array, shifts: Array, amplitudes: Array) -> Array:
@@ -134,6 +140,20 @@ def derivatives(
     return by_parameter[problem.free], by_timing[0].sum(0)
 
 
+def _copies(records: Records, first: Array, count: int, stride: int) -> Array:
+    """Triangles a whole number of samples apart, which need only one transform between them."""
+    samples, lead = records.inside.shape[1], stride * (count - 1)
+    whole = fft.irfft(first, records.length).take(np.arange(-lead, samples), axis=1, mode="wrap")
+    starts = lead - stride * np.arange(count)
+    return np.stack([whole[:, start : start + samples] for start in starts]) * records.inside
+
+
+@lru_cache(maxsize=64)
+def _tensor_and_turns(*plane: float) -> Array:
+    """A plane's unit tensor, and those after a small step in each angle."""
+    return tensor_from_plane(*(plane + _STEP * np.eye(4, 3, -1)).T)
+
+
 def _timing(records: Records, values: Array) -> Array:
     """The delay in s and the stretch of each time function, by (2, subevent, trace)."""
     delays = values[:, ONSET, None] - values[:, [NORTH, EAST]] @ records.slowness
@@ -149,8 +169,7 @@ def _timing(records: Records, values: Array) -> Array:
 def _radiated(records: Records, row: Array, *, slopes: bool = False) -> Array:
     """Spectra for a step in moment; with ``slopes``, also their change with angles and depth."""
     nodes, weights, weight_slopes = records.depths.weights(row[DEPTH])
-    planes = row[PLANE] + _STEP * np.eye(4 if slopes else 1, 3, -1)
-    tensors = tensor_from_plane(*planes.T)
+    tensors = _tensor_and_turns(*row[PLANE])
     factors = [np.outer(weights, tensors[0])]
     if slopes:
         factors += [np.outer(weights, (turned - tensors[0]) / _STEP) for turned in tensors[1:]]

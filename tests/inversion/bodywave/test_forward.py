@@ -39,6 +39,14 @@ def test_synthetics_equal_a_sum_of_points_in_time(moving_pair):
     np.testing.assert_allclose(whole, summed, atol=1e-12)
 
 
+def test_copied_triangles_equal_transformed_ones(moving_pair):
+    problem, shifts, amplitudes = moving_pair
+    still = VALUES * (np.arange(9) < 8)
+    summed = np.tensordot(amplitudes, basis(problem, still, shifts), 1)
+    whole = problem.records.windowed(spectrum(problem, still, shifts, amplitudes))
+    np.testing.assert_allclose(summed, whole, atol=1e-12)
+
+
 def test_derivatives_equal_differences(moving_pair):
     problem, shifts, amplitudes = moving_pair
 
