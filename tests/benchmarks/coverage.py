@@ -27,10 +27,10 @@ LEVELS = np.array([0.68, 0.9, 0.95])
 PARAMETERS = ["strike", "dip", "rake", "depth", "mw"]
 
 
-def trial(seed, *, step=5, default_only=False, **conditions):
+def trial(seed, *, step=5, norm="l2", default_only=False, **conditions):
     """Rows of (method, held at each level, share of the prior at 90%), and the default's ranges."""
     twin = random_twin(seed, **conditions)
-    cube = gcx.search(twin.windows, gcx.grid(step=step)).compute()
+    cube = gcx.search(twin.windows, gcx.grid(step=step), norm=norm).compute()
     misfit, truth = cube.misfit.values, twin.nearest_node(cube)
     best, lowest = lowest_node(cube.misfit)
     volume = np.broadcast_to(axis_measure("dip", cube.dip.values)[:, None], misfit.shape)
@@ -111,6 +111,8 @@ def main():
     parser.add_argument("--paths", type=int, default=1, help="sectors with a crust of their own")
     parser.add_argument("--stations", type=int, nargs=2, default=(4, 15))
     parser.add_argument("--signal-to-noise", type=float, nargs=2, default=(4, 60))
+    parser.add_argument("--teleseismic", action="store_true")
+    parser.add_argument("--norm", default="l2")
     parser.add_argument("--default-only", action="store_true")
     options = vars(parser.parse_args())
     first, events = options.pop("first_seed"), options.pop("events")

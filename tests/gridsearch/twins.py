@@ -66,19 +66,23 @@ class Twin:
         return dict(zip(("depth", "strike", "dip", "rake"), map(int, (depth, *node)), strict=True))
 
 
-def random_twin(seed, *, error=0.03, signal_to_noise=(4, 60), stations=(4, 15), paths=1):
+def random_twin(
+    seed, *, error=0.03, signal_to_noise=(4, 60), stations=(4, 15), paths=1, teleseismic=False
+):
     """A random source seen by a random network, in a crust that differs from the one searched.
 
     The stations lie 40 to 350 km away and leave a gap of 30° to 180° on top of their random
-    spacing. With ``paths`` above 1, that many sectors each have a crust of their own.
+    spacing. With ``paths`` above 1, that many sectors each have a crust of their own. Teleseismic
+    stations lie at 32° to 88°, and their P and SH are early or late by some 1.5 s.
     """
     rng = np.random.default_rng(seed)
     plane = (rng.uniform(0, 360), np.degrees(np.arccos(rng.random())), rng.uniform(-180, 180))
     event, number = event_at(rng.uniform(3, 22)), rng.integers(len(CRUSTS))
     count = rng.integers(stations[0], stations[1] + 1)
     azimuths = rng.uniform(0, 360) + np.sort(rng.uniform(0, rng.uniform(180, 330), count))
-    sites = network(rng.uniform(40, 350, count), azimuths)
+    sites = network(rng.uniform(*((3550, 9750) if teleseismic else (40, 350)), count), azimuths)
     band = BANDS[rng.integers(len(BANDS))]
+    band = (0.01, band[1] + 0.05) if teleseismic else band
     ratio = float(np.exp(rng.uniform(*np.log(signal_to_noise))))
     settings = {"dt": 1.0, "length": 300, "duration": 2.0, "signal_to_noise": ratio, "band": band}
     tensor = tensor_from_plane(*plane, MOMENT)
@@ -102,7 +106,18 @@ def random_twin(seed, *, error=0.03, signal_to_noise=(4, 60), stations=(4, 15), 
         max_shift=7,
         distance_power=1,
     )
+    if teleseismic:
+        shared = {"band": band, "start": -10, "length": 60, "corners": 2, "max_shift": 6}
+        window = [
+            gcx.Window(
+                phase,
+                weight=weight,
+                stations={name: {"shift": rng.normal(0, 1.5)} for name in sites.station.values},
+                **shared,
+            )
+            for phase, weight in (("P", 1), ("SH", 0.3))
+        ]
     windows = gcx.cut_windows(
-        xr.concat(parts, "station"), crust(number), window, depth=DEPTHS, duration=2.0
+        xr.concat(parts, "station", join="outer"), crust(number), window, depth=DEPTHS, duration=2.0
     )
     return Twin(plane, event.depth, ratio, band, windows)
