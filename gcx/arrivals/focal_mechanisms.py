@@ -181,7 +181,8 @@ def _gather(results: list[dict[str, Any]]) -> dict[str, Any]:
         values = np.full([sizes[dim] for dim in variable.dims], np.nan)
         for number, result in enumerate(results):
             if name in result:
-                values[(number, *map(slice, np.shape(result[name])))] = result[name]
+                place: Any = (number, *map(slice, np.shape(result[name])))
+                values[place] = result[name]
         variables[name] = variable.dims, values
     for name in ("quality", "doubts", "problem"):
         variables[name] = "event", np.array([result.get(name, "") for result in results])

@@ -62,7 +62,8 @@ def run_many(
     _check_folder(output)
     if preset is not None:
         SpectralMethod.preset(preset)
-    names, documents = _names(events), []
+    names = _names(events)
+    documents: list[dict[str, Any]] = []
     with _processes(len(events)) as options:
         for first in range(0, len(events), EVENTS_AT_ONCE):
             batch = slice(first, first + EVENTS_AT_ONCE)

@@ -85,7 +85,7 @@ def with_penalty(cube: xr.Dataset, picks: xr.Dataset, weight: float) -> xr.Datas
     misfit = chunked(cube.misfit)
     total = misfit.variable + np.float32(weight) * lazy_misfit(picks, misfit).variable
     total.attrs = misfit.attrs
-    joint = cube.assign(misfit=total, **{name: picks[name].variable for name in PICKS_IN_CUBE})
+    joint = cube.assign({"misfit": total} | {name: picks[name].variable for name in PICKS_IN_CUBE})
     return POLARITY_CUBE.label(joint).assign_attrs(polarity_weight=float(weight))
 
 

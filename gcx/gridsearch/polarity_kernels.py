@@ -16,6 +16,8 @@ BEST_ERROR_RATE = 0.05
 # Further shares of wrong picks that an event may have, and how likely each is beforehand. What
 # is left of the probability is that the picks say nothing at all.
 EXTRA_ERRORS, EXTRA_ERROR_PRIOR = np.array([0.0, 0.1, 0.25]), np.array([0.7, 0.17, 0.08])
+# Errors of take-off angle that all picks share, in units of their spread: a three-point Gaussian.
+SHARED_ERRORS, SHARED_ERROR_PRIOR = 3**0.5 * np.array([-1, 0, 1]), np.array([1, 4, 1]) / 6
 # A phantom pick of this weight, half wrong, makes the perfect fit farthest from the picks the best.
 _TIE_BREAK = 1e-6
 # So many factors of at most 2 cannot overflow.
@@ -60,21 +62,23 @@ def misfits(motions: Motions, axes: Mapping[str, Array], **source_type: float) -
 def log_likelihoods(motions: Motions, axes: Mapping[str, Array]) -> Array:
     """ln of how much likelier each double couple makes the picks than tossing a coin would.
 
-    A pick is wrong at its error rate, and also when its ray truly lies across a nodal plane.
+    A pick is wrong at its error rate, and also when its ray truly lies across a nodal plane. Each
+    ray errs by itself, and as much again with all the others, as when the depth or model is wrong.
     """
     planes, rakes = _geometry(axes)
-    rays = ray_direction(motions.azimuth, motions.takeoff)
     trust = np.outer(motions.polarity * (1 - 2 * error_rate(motions.weight)), 1 - 2 * EXTRA_ERRORS)
     # Errors follow a parabola, whose half width is √5 standard deviations.
     sharpness = 1 / (5**0.5 * np.radians(motions.spread))
-    total = np.zeros((len(planes), EXTRA_ERRORS.size, rakes.shape[1]))
-    for first in range(0, len(rays), _PICKS_AT_ONCE):
-        some = slice(first, first + _PICKS_AT_ONCE)
-        total += np.log(_likelihoods(planes, rakes, rays[some], trust[some], sharpness[some]))
-    peak = np.maximum(total.max(axis=1), 0)
-    mixed = EXTRA_ERROR_PRIOR @ np.exp(total - peak[:, None])
-    mixed += (1 - EXTRA_ERROR_PRIOR.sum()) * np.exp(-peak)
-    return (peak + np.log(mixed)).reshape(axes["strike"].size, axes["dip"].size, -1)
+    peak = np.zeros((len(planes), 1))
+    mixed = np.full((len(planes), rakes.shape[1]), 1 - EXTRA_ERROR_PRIOR.sum())
+    for shift, prior in zip(SHARED_ERRORS, SHARED_ERROR_PRIOR, strict=True):
+        rays = ray_direction(motions.azimuth, motions.takeoff + shift * motions.spread)
+        ratios, scale = _likelihoods(planes, rakes, rays, trust, sharpness)
+        higher = np.maximum(peak, scale[:, None])
+        mixed *= np.exp(peak - higher)
+        mixed += prior * (EXTRA_ERROR_PRIOR @ ratios) * np.exp(scale[:, None] - higher)
+        peak = higher
+    return (peak + np.log(mixed + 1e-300)).reshape(axes["strike"].size, axes["dip"].size, -1)
 
 
 def _geometry(axes: Mapping[str, Array]) -> tuple[Array, Array]:
@@ -123,10 +127,13 @@ def _mean_sign(offset: float) -> float:
 
 
 @numba.njit(nogil=True, cache=True, fastmath=True)
-def _likelihoods(planes: Array, rakes: Array, rays: Array, trust: Array, sharpness: Array) -> Array:
+def _likelihoods(
+    planes: Array, rakes: Array, rays: Array, trust: Array, sharpness: Array
+) -> tuple[Array, Array]:
+    """Likelihood ratios by (plane, extra error, rake), and ln of a factor for each plane."""
     count = rakes.shape[1]
     result = np.ones((len(planes), trust.shape[1], count))
-    expected = np.empty(count)
+    expected, scale = np.empty(count), np.zeros(len(planes))
     for number in range(len(planes)):
         for pick in range(len(rays)):
             side = _mean_sign(sharpness[pick] * _dot(planes[number, 0], rays[pick]))
@@ -138,4 +145,10 @@ def _likelihoods(planes: Array, rakes: Array, rays: Array, trust: Array, sharpne
                 factor, row = trust[pick, case], result[number, case]
                 for k in range(count):
                     row[k] *= 1 + factor * expected[k]
-    return result
+            if pick % _PICKS_AT_ONCE == _PICKS_AT_ONCE - 1:
+                values = result[number].reshape(-1)
+                largest = values.max()
+                for k in range(values.size):
+                    values[k] /= largest
+                scale[number] += np.log(largest)
+    return result, scale

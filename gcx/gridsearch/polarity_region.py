@@ -66,7 +66,7 @@ def polarity_region(
         rise = bin_top(int(np.searchsorted(mass, level * mass[-1])))
     else:
         rise = ndtri(level) * misfit_error(motions_of(cube), unit_tensors(node_values(cube, best)))
-    threshold = lowest + max(rise, _LEAST_RISE)
+    threshold = lowest + max(float(rise), _LEAST_RISE)
     mask = chunked(cube.misfit) <= threshold
     region = describe_region(cube, mask, best, threshold=threshold, auxiliary=auxiliary)
     draws = np.concatenate([share.draws for share in shares])[_draw(np.repeat(weights, DRAWS))]

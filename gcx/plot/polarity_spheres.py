@@ -78,8 +78,8 @@ def first_motion_page(mechanisms: xr.Dataset, figure: Figure | None = None) -> F
         ax = panel(figure, side * column + 0.05, (side + 0.3) * row + 0.45, side - 0.1, side - 0.1)
         first_motions(mechanisms, ax, event=name, names=columns <= 2)
     lines = (
-        f"{_KEY} Orange, blue: likely P and T axes. Dashed: other solutions.",
-        "Lower hemisphere, equal area. Strike/dip/rake ± RMS Kagan angle, and grade.",
+        f"{_KEY} Orange, blue: likely P and T axes.",
+        "Lower hemisphere. Dashed: other solutions. Strike/dip/rake ± RMS Kagan angle, grade.",
     )
     for line, above in zip(lines, (0.28, 0.1), strict=True):
         write_text(figure, 0.1, height - above, line, size=SMALL)
@@ -123,6 +123,8 @@ def _nodal_curves(plane: Array) -> list[Array]:
     for normal in fault_vectors(*plane):
         azimuth, plunge = direction(normal if normal[2] <= 0 else -normal)
         rakes = np.linspace(-179.99, -0.01, 60)
-        azimuth, plunge = direction(fault_vectors(azimuth - 90, min(90 + plunge, 89.99), rakes)[1])
+        azimuth, plunge = direction(
+            fault_vectors(azimuth - 90, np.minimum(90 + plunge, 89.99), rakes)[1]
+        )
         curves.append(np.stack(project_ray(azimuth, 90 - plunge), -1))
     return curves

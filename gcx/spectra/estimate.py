@@ -1,7 +1,6 @@
 """An earthquake's moment and size from the spectra of its records."""
 
 import json
-from collections import defaultdict
 from dataclasses import asdict
 from typing import Any
 
@@ -9,8 +8,9 @@ import numpy as np
 import xarray as xr
 
 from gcx.core.arrays import Array
-from gcx.core.errors import GcxError, warn
+from gcx.core.errors import GcxError
 from gcx.source import brune, moment_magnitude
+from gcx.spectra.doubts import NO_PLATEAU, REMEDIES, report_doubts, report_problems
 from gcx.spectra.fitting import Fit, Trials, fit_brune, independence
 from gcx.spectra.measuring import measure
 from gcx.spectra.method import SpectralMethod, settle
@@ -18,17 +18,6 @@ from gcx.spectra.network import average, mean_spectrum
 from gcx.spectra.schema import PARAMETERS, SPECTRA
 from gcx.waveforms.events import event_of
 from gcx.waveforms.schema import WAVEFORMS
-
-# Stations this far in Mw, and five robust deviations, from the median have a doubtful gain.
-_STRAY = 0.7
-_NO_PLATEAU = "no plateau: the corner lies below the usable band"
-_REMEDIES = {
-    "no signal above the noise": "check the origin time, the picks and the band.",
-    "no noise window": "give longer records, or signal_to_noise = 0 with a band.",
-    "no plateau": "lengthen the window, or lower the band.",
-    "no component": "choose other components.",
-    "narrow band": "lengthen the window, or widen the band.",
-}
 
 
 def source_spectra(
@@ -57,10 +46,10 @@ def source_spectra(
     spectra = measure(waveforms, settled, model, depth)
     trials = Trials.of(spectra.frequency.values, settled)
     fits = _fit_stations(spectra, trials, level)
-    _report_problems(spectra)
+    report_problems(spectra)
     mean, sigma, network = _fit_network(spectra, fits, trials, level)
     rows = [_fit_values(fits.get(n), trials) for n in range(spectra.sizes["station"])]
-    values = {f"station_{name}": [row[name] for row in rows] for name in rows[0]}
+    values: dict[str, Any] = {f"station_{name}": [row[name] for row in rows] for name in rows[0]}
     values |= {f"network_{name}": value for name, value in _fit_values(network, trials).items()}
     values |= {"network_spectrum": 10**mean, "network_sigma": sigma}
     values |= _event_values(list(fits.values()), network, settled, level)
@@ -74,7 +63,7 @@ def source_spectra(
         trial_corner=trials.corners,
         trial_attenuation=("trial_attenuation", trials.attenuation, tried),
     )
-    _report_doubts(spectra, trials)
+    report_doubts(spectra, trials, depth)
     kept = {k: v for k, v in waveforms.attrs.items() if k.startswith("event_") or k == "dropped"}
     return SPECTRA.label(spectra).assign_attrs(
         kept, level=level, method=json.dumps(asdict(settled))
@@ -95,7 +84,7 @@ def _fit_stations(spectra: xr.Dataset, trials: Trials, level: float) -> dict[int
             level,
         )
         if fit is None:
-            problems[number] = _NO_PLATEAU
+            problems[number] = NO_PLATEAU
         else:
             fits[int(number)] = fit
     spectra["problem"] = "station", problems
@@ -128,7 +117,7 @@ def _fit_network(
     length, travel = np.diff(used["window"].values).mean(), float(used.travel_time.mean())
     fit = _fit_within(mean, length, travel, trials, level)
     if fit is None and trials.method.average == "spectrum":
-        raise GcxError(f"The mean spectrum has {_NO_PLATEAU}: {_REMEDIES['no plateau']}")
+        raise GcxError(f"The mean spectrum has {NO_PLATEAU}; {REMEDIES['no plateau']}")
     return mean + (fit.correction if fit else corrections.mean(axis=0)), sigma, fit
 
 
@@ -191,47 +180,3 @@ def _source_values(moment: Array, corner: Array, stress: Array, method: Any) -> 
     }
     ranges = np.sort([extents[name][1:] for name in PARAMETERS])
     return {name: extent[0] for name, extent in extents.items()} | {"ranges": ranges}
-
-
-def _report_problems(spectra: xr.Dataset) -> None:
-    """Warn once for each kind of problem, or refuse if no station is left."""
-    by_kind = defaultdict(list)
-    for station, problem in zip(spectra.station.values, spectra.problem.values, strict=True):
-        by_kind[problem.partition(":")[0]].append((station, problem))
-    if "" not in by_kind:
-        kind, found = max(by_kind.items(), key=lambda item: len(item[1]))
-        raise GcxError(
-            f"No station gives a source spectrum. {len(found)} of {spectra.sizes['station']}, such "
-            f"as {found[0][0]}, have {found[0][1]}; {_REMEDIES.get(kind, 'check the windows.')}"
-        )
-    for kind, found in by_kind.items():
-        if kind:
-            reason = found[0][1] if len({problem for _, problem in found}) == 1 else kind
-            warn(f"{', '.join(station for station, _ in found)}: left out, {reason}.")
-
-
-def _report_doubts(spectra: xr.Dataset, trials: Trials) -> None:
-    used = spectra.isel(station=spectra.problem.values == "")
-    names, mw = used.station.values, used.station_mw.values
-    off = np.abs(mw - np.median(mw))
-    doubts = {
-        "the corner lies above the usable band, so only the moment is measured": np.isnan(
-            used.station_corner_frequency.values
-        ),
-        "Mw is far from the other stations': check the gain": (
-            off > max(_STRAY, 5 * 1.4826 * np.median(off))
-        ),
-        "t* is at the top of its range, which lowers the corner: widen t_star": (
-            (used.station_t_star.values >= trials.attenuation[-1]) & trials.allowed.all()
-        ),
-    }
-    for doubt, stations in doubts.items():
-        if stations.any():
-            warn(f"{', '.join(names[stations])}: {doubt}.")
-    low, high = spectra.ranges.sel(parameter="corner_frequency").values
-    if np.isnan(low):
-        warn("The corner frequency, and so the source's size, is not measured: raise the band.")
-    elif high > 4 * low:
-        warn(f"The corner frequency is poorly resolved: {low:.2g} to {high:.2g} Hz.")
-    if names.size < 3:
-        warn(f"Only {', '.join(names)} gave a spectrum: radiation and site effects remain.")

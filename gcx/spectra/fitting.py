@@ -36,7 +36,7 @@ class Trials:
         ends = _CORNERS_PER_DECADE * (np.log10(frequency[[0, -1]]) + np.array([-_BEYOND, _BEYOND]))
         corners = 10 ** (np.arange(round(ends[0]), round(ends[1]) + 1) / _CORNERS_PER_DECADE)
         if isinstance(method.t_star, tuple):
-            values = np.linspace(*method.t_star, _TRIALS)
+            values = np.linspace(min(method.t_star), max(method.t_star), _TRIALS)
             return cls(frequency, corners, "t_star", values, np.ones(_TRIALS, bool), method)
         offsets = np.linspace(-1, 1, _TRIALS)
         if method.q:
@@ -92,7 +92,7 @@ def fit_brune(
     misfit, moment = np.maximum(misfit, 1e-12), means[0][:, None] + means[1]
     allowed = np.where(trials.allowed, misfit, np.inf)
     best = np.unravel_index(allowed.argmin(), allowed.shape)
-    freedom = _freedom(first[best[0]] + second[best[1]], share, 2 + trials.allowed.all())
+    freedom = _freedom(first[best[0]] + second[best[1]], share, 2 + int(trials.allowed.all()))
     threshold = misfit[best] * (1 + stdtrit(freedom, (1 + confidence) / 2) ** 2 / freedom)
     inside = allowed <= threshold
     # Moving log M₀ by x from its best adds x² to the misfit.

@@ -9,6 +9,7 @@ from gcx.core.arrays import Array
 from gcx.core.errors import GcxError
 from gcx.source.brune import moment_from_level
 from gcx.spectra import fourier
+from gcx.spectra.method import FARTHEST
 from gcx.spectra.windows import window_times
 
 # Half a decade.
@@ -67,7 +68,7 @@ def path_lengths(waveforms: xr.Dataset, method: Any, depth: float) -> tuple[Arra
 
 def q_loss(frequency: Array, travel_time: Any, q: Any, exponent: float) -> Array:
     """The decades that exp(−π·f·T / (q·f^η)) takes from an amplitude."""
-    return np.pi * np.log10(np.e) * frequency ** (1 - exponent) * travel_time / q
+    return np.pi / np.log(10) * frequency ** (1 - exponent) * travel_time / q
 
 
 def _frequencies(waveforms: xr.Dataset, method: Any, longest: float) -> Array:
@@ -95,7 +96,7 @@ def _measure_station(
     row |= {"window": (start, end), "noise_window": (np.nan, np.nan)}
     row |= _sketch(motion[-1], times, quiet - 1.3 * (end - start), end + 0.3 * (end - start))
     try:
-        _require_components(record, motion)
+        _check_station(record, motion)
         signal, noise = fourier.signal_power(motion, times, start, end, frequency), 0 * frequency
         if method.signal_to_noise:
             noise, row["noise_window"] = fourier.noise_power(
@@ -121,7 +122,9 @@ def _measure_station(
     return row
 
 
-def _require_components(record: xr.Dataset, motion: Array) -> None:
+def _check_station(record: xr.Dataset, motion: Array) -> None:
+    if record.distance > FARTHEST:
+        raise GcxError(f"a path too long: these corrections hold to {FARTHEST:g} km")
     if (absent := np.isnan(motion).all(axis=1)).any():
         raise GcxError(f"no component: it lacks {' and '.join(record.component.values[absent])}")
 

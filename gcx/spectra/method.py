@@ -13,6 +13,7 @@ from gcx.source.brune import BRUNE
 
 LG_VELOCITY = 3.4  # km/s
 _LONGEST_LG = 250.0  # s, the window at about 1100 km
+FARTHEST = 2000.0  # km; beyond, rays dive into the mantle and spread otherwise
 CRUST = {"vs": 3.5, "density": 2.7}
 # Lg's form is for the vertical component, with radiation and the free surface folded into it.
 # SH's 0.41 is √(1/6), its RMS over the focal sphere.
@@ -156,7 +157,7 @@ class SpectralMethod:
 
 def settle(method: SpectralMethod, model: xr.Dataset | None, depth: float, reach: float) -> Any:
     """The method with every default filled in, for a source's depth and farthest station in km."""
-    defaults = CRUST | _BY_PHASE[method.phase]
+    defaults: dict[str, Any] = CRUST | _BY_PHASE[method.phase]
     if model is not None:
         solid = solid_layers(check_model(model, velocities_only=True))
         layer = solid.isel(layer=np.searchsorted(layer_tops(solid), max(depth, 0), "right") - 1)
@@ -168,7 +169,9 @@ def settle(method: SpectralMethod, model: xr.Dataset | None, depth: float, reach
         "path_velocity": LG_VELOCITY if method.phase == "Lg" else vs,
         "rigidity": density * vs**2,
         # As much as a Q of 100 and a soft site would give.
-        "t_star": 0.0 if method.q else (0.0, min(round(0.05 + reach / vs / 100, 2), 20)),
+        "t_star": 0.0
+        if method.q
+        else (0.0, min(round(0.05 + min(reach, FARTHEST) / vs / 100, 2), 20)),
     }
     return replace(method, **{k: v for k, v in defaults.items() if getattr(method, k) is None})
 

@@ -13,6 +13,8 @@ from gcx.gridsearch import polarity_cube
 from gcx.gridsearch.polarity_kernels import (
     EXTRA_ERROR_PRIOR,
     EXTRA_ERRORS,
+    SHARED_ERROR_PRIOR,
+    SHARED_ERRORS,
     error_rate,
     log_likelihoods,
     misfits,
@@ -66,16 +68,21 @@ def test_the_kernel_agrees_with_its_slow_twin_on_the_lune(cube, lune):
     np.testing.assert_allclose(fast, (weight * wrong).sum(-1) / weight.sum(-1), atol=1e-6)
 
 
-def test_the_likelihood_agrees_with_simulated_errors_of_the_rays(cube):
+@pytest.mark.parametrize("repeats", [1, 5])
+def test_the_likelihood_agrees_with_simulated_errors_of_the_rays(cube, repeats):
     rays, rng = polarity_cube.motions_of(cube), np.random.default_rng(0)
     errors = (2 * rng.beta(2, 2, (2, 20_000, 1)) - 1) * 5**0.5 * np.radians(rays.spread)
-    offsets = np.array(fault_vectors(*PLANE)) @ ray_direction(rays.azimuth, rays.takeoff).T
-    agrees = (np.sign(np.prod(offsets[:, None] + errors, axis=0)) == rays.polarity).mean(axis=0)
-    for rate in (error_rate(rays.weight), EXTRA_ERRORS[:, None]):
-        agrees = agrees * (1 - rate) + (1 - agrees) * rate
-    slow = np.log(EXTRA_ERROR_PRIOR @ np.prod(2 * agrees, axis=1) + 1 - EXTRA_ERROR_PRIOR.sum())
+    ratio = 1 - EXTRA_ERROR_PRIOR.sum()
+    for shift, prior in zip(SHARED_ERRORS, SHARED_ERROR_PRIOR, strict=True):
+        directions = ray_direction(rays.azimuth, rays.takeoff + shift * rays.spread)
+        offsets = np.array(fault_vectors(*PLANE)) @ directions.T
+        agrees = (np.sign(np.prod(offsets[:, None] + errors, axis=0)) == rays.polarity).mean(axis=0)
+        for rate in (error_rate(rays.weight), EXTRA_ERRORS[:, None]):
+            agrees = agrees * (1 - rate) + (1 - agrees) * rate
+        ratio += prior * EXTRA_ERROR_PRIOR @ np.prod(2 * agrees, axis=1) ** repeats
+    rays = type(rays)(*np.tile(rays, repeats))
     axes = {name: np.array([value]) for name, value in zip(cube.misfit.dims, PLANE, strict=True)}
-    assert log_likelihoods(rays, axes).item() == pytest.approx(slow, abs=0.05)
+    assert log_likelihoods(rays, axes).item() == pytest.approx(np.log(ratio), rel=0.003)
     np.testing.assert_allclose(error_rate(np.array([1, 0])), [0.05, 0.5])
 
 
@@ -151,7 +158,8 @@ def test_picks_that_fix_nothing_are_refused(picks, change, message):
 def test_regions_hold_the_truth_about_as_often_as_they_claim():
     rng = np.random.default_rng(5)
     planes = [random_plane(rng) for _ in range(30)]
-    events = [motions(p, 40, rng, wrong=0.05, scatter=10, name=str(p)) for p in planes]
+    assumed = {"wrong": 0.05, "scatter": 10, "bias": 7}
+    events = [motions(plane, 40, rng, name=str(plane), **assumed) for plane in planes]
     found = fit_polarities(xr.concat(events, "pick"), COARSE, level=0.7)
     held = 0
     for plane, picks, threshold in zip(planes, events, found.threshold.values, strict=True):
@@ -217,7 +225,8 @@ def test_added_picks_take_rays_from_their_stations_at_each_depth(waveform_cube):
 def test_events_on_a_cluster_match_those_on_threads(picks):
     from distributed import Client, LocalCluster
 
-    options = {"n_workers": 1, "threads_per_worker": 1, "dashboard_address": None}
+    options = {"n_workers": 1, "threads_per_worker": 1, "protocol": "tcp://"}
+    options |= {"dashboard_address": "127.0.0.1:0"}
     with LocalCluster(processes=False, host="127.0.0.1", **options) as cluster, Client(cluster):
         remote = fit_polarities(picks, COARSE)
     xr.testing.assert_identical(remote, fit_polarities(picks, COARSE))

@@ -52,7 +52,7 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore", gcx.GcxWarning)
     everything, began = [], time.process_time()
     for seed, (label, case) in enumerate(CASES.items()):
-        rows = list(outcomes(seed, int(sys.argv[1]) if sys.argv[1:] else 100, case))
+        rows = list(outcomes(seed, int(sys.argv[1]) if sys.argv[1:] else 60, case))
         posterior, fpfit, error, stated = np.array([row[:4] for row in rows], float).T
         print(
             f"{label}: {len(rows)} events, posterior {posterior.mean():.0%}, "

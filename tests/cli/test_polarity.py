@@ -7,6 +7,7 @@ from obspy.core import event as quakeml
 
 import gcx
 from gcx.arrivals.polarities import read_polarities
+from gcx.cli.demo_event import write_demo
 from gcx.earth.geodesy import displace
 from gcx.source import kagan_angle
 from tests.arrivals.motions import motions, radiation
@@ -121,3 +122,23 @@ def test_quakeml_gives_signs_onsets_and_rays(tmp_path):
         table[["polarity", "weight", "azimuth", "takeoff", "distance", "depth"]],
         [[1, 1, 30, 120, np.nan, 7], [-1, 0.5, 0, np.nan, 111.195, 7]],
     )
+
+
+def test_first_motions_join_a_waveform_search(run_gcx, tmp_path, monkeypatch):
+    monkeypatch.setattr("gcx.cli.searching.write_search_figures", lambda *_: None)
+    event, out, plane = write_demo(tmp_path, overwrite=False), tmp_path / "out", (137, 77, 174)
+    coarse = event.read_text().replace("step = 3", "step = 10").replace("1.5:15.5:1", "2.5:8.5:3")
+    picks = motions(plane, 20, np.random.default_rng(0)).to_dataframe()
+    picks.loc[20] = {"event_id": "1", "station": "NE76", "polarity": 1}
+    picks.to_csv(tmp_path / "picks.csv", index=False)
+    event.write_text(coarse + "\n[search]\npolarity_weight = 0.5\n")
+    assert "'polarities' is missing" in run_gcx("search", event, "-o", out).error
+    event.write_text(event.read_text() + 'polarities = "picks.csv"')
+    found = run_gcx("search", event, "-o", out, "--json").json
+    assert kagan_angle([found[name] for name in ANGLES], plane) < 15
+    added = found["polarities"]
+    assert added["picks_used"] == 21 and added["wrong"] <= 3
+    waveform_misfit = 1 - found["variance_reduction"] / 100
+    assert found["misfit"] == pytest.approx(waveform_misfit + 0.5 * added["misfit"], abs=1e-3)
+    assert gcx.open_dataset(out / "cube.zarr").pick_takeoff.shape == (3, 21)
+    assert (out / "polarities.png").exists()

@@ -71,6 +71,7 @@ def salsipuedes_s(frequency, distance):
     return factor * spreading * np.exp(-np.pi * frequency**0.28 * path / (3 * 213))
 
 
+@pytest.mark.filterwarnings("ignore:Most stations are beyond")
 @pytest.mark.parametrize(
     ("preset", "path", "shares", "moment", "corner", "radius", "mw"),
     [
@@ -128,6 +129,19 @@ def test_a_short_noise_window_is_scaled_to_the_signals():
 def test_noise_alone_is_refused():
     with pytest.raises(gcx.GcxError, match="no signal above the noise"):
         source_spectra(local_event(noise=10))
+
+
+def test_doubtful_moments_are_flagged():
+    with pytest.warns(gcx.GcxWarning, match="extrapolated"):
+        source_spectra(local_event(), SpectralMethod(band=(2, 30)))
+    with pytest.warns(gcx.GcxWarning, match="beyond 40 km"):
+        source_spectra(local_event(distances=(40, 50, 60)), SpectralMethod(hinge=20))
+
+
+def test_teleseismic_records_are_refused():
+    made = local_event()
+    with pytest.raises(gcx.GcxError, match="local or regional"):
+        source_spectra(made.assign_coords(distance=made.distance + 5000))
 
 
 def test_a_corner_outside_the_band_is_not_given():
