@@ -81,7 +81,7 @@ def main() -> None:
     for title, table in tables().items():
         print(title, table.to_string(index=False), sep="\n", end="\n\n")
     # This warns: one short boundary gives the direction to the pole, but not its distance.
-    fit = tectonics.fit_pole(gcx.read_catalog("goff1987-slip-vectors"), error=5)
+    fit = tectonics.fit_pole(gcx.read_catalog("goff1987-slip-vectors"), error=5, level=0.95)
     draw(fit).savefig("goff1987.png", dpi=120)
     print("Wrote goff1987.png")
 

@@ -29,15 +29,6 @@ def station_table() -> pd.DataFrame:
     return pd.DataFrame(columns).round(2)
 
 
-def aftershock_trend() -> float:
-    """The azimuth of the long axis of the epicentres, without the one 35 km off."""
-    events = gcx.read_catalog("lopez-pineda2014-locations").to_dataframe()
-    events = events[events.longitude < -113.3]
-    east = events.longitude * np.cos(np.radians(events.latitude.mean()))
-    north, east = np.linalg.eigh(np.cov(events.latitude, east))[1][:, -1]
-    return np.degrees(np.arctan2(east, north)) % 180
-
-
 def summary_table() -> pd.DataFrame:
     """The averages of Table 5, and the magnitude."""
     printed = gcx.read_catalog("printed-values").value.to_series()
@@ -106,9 +97,11 @@ def main() -> None:
     for title, table in tables().items():
         print(title, table.to_string(index=False), sep="\n", end="\n\n")
     print("Synthetic twin", twin().to_string(index=False), sep="\n", end="\n\n")
-    print(f"The epicentres trend {aftershock_trend():.0f}°.")
+    sequence = gcx.read_catalog("lopez-pineda2014-locations")
+    zone = gcx.aftershock_zone(sequence)
+    print(f"The epicentres trend {zone.trend:.0f}° ± {zone.trend_error:.0f}°.")
     figure = Figure(figsize=(7, 6), layout="constrained")
-    ax = gcx.plot.catalog_map(gcx.read_catalog("lopez-pineda2014-locations"), figure.subplots())
+    ax = gcx.plot.catalog_map(sequence, figure.subplots())
     ax.set_title("The Salsipuedes sequence, 12 November 2003")
     figure.savefig("lopez_pineda2014.png", dpi=120)
     print("Wrote lopez_pineda2014.png")

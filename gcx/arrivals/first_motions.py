@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from gcx.arrivals.readings import name_some
 from gcx.arrivals.takeoffs import cube_picks, polarity_table, takeoff_angles, usable_picks
 from gcx.core.errors import GcxError, warn
 from gcx.core.stations import find_stations
+from gcx.core.wording import list_some
 from gcx.gridsearch import grids
 from gcx.gridsearch.blocks import with_all_axes
 from gcx.gridsearch.polarity_cube import orientations_of, polarity_cube, with_penalty
@@ -68,7 +68,7 @@ def add_polarities(
     if lost.all():
         raise GcxError(f"No first motion has a ray, or a station with waveforms: {remedy}")
     if lost.any():
-        named = name_some(list(table.station[lost].unique()))
+        named = list_some(table.station[lost].unique())
         warn(f"First motions at {named} are left out, as there are no waveforms to place: {remedy}")
     table = table[~lost]
     takeoff = _takeoff_by_depth(cube, table, model) if table.takeoff.isna().any() else None
@@ -80,10 +80,10 @@ def one_event(polarities: xr.Dataset, event: str | None) -> pd.DataFrame:
     table = polarity_table(polarities)
     names = list(table.event_id.unique())
     if event is None and len(names) > 1:
-        raise GcxError(f"The first motions are of several events: choose from {name_some(names)}.")
+        raise GcxError(f"The first motions are of several events: choose from {list_some(names)}.")
     if event is not None and str(event) not in names:
         raise GcxError(
-            f"The first motions have no event '{event}': choose from {name_some(names)}."
+            f"The first motions have no event '{event}': choose from {list_some(names)}."
         )
     return table if event is None else table[table.event_id == str(event)].copy()
 

@@ -1,18 +1,15 @@
 """Graded mechanisms of many events from their first motions."""
 
-from collections import defaultdict
 from collections.abc import Mapping
-from functools import partial
 from typing import Any
 
-import dask
 import numpy as np
 import xarray as xr
 
-from gcx.arrivals.readings import name_some
+from gcx.arrivals.batches import require_a_result, solve_events, warn_of_troubles
 from gcx.arrivals.takeoffs import cube_picks, polarity_table, usable_picks
 from gcx.core.arrays import Array
-from gcx.core.errors import GcxError, warn
+from gcx.core.errors import GcxError
 from gcx.core.schema import Schema, Variable
 from gcx.earth.geodesy import azimuthal_gap
 from gcx.gridsearch import grids
@@ -98,34 +95,25 @@ def fit_polarities(
     picks, rows = cube_picks(table), table.groupby("event_id").indices
     names = list(everything.event_id.unique())
     events = [picks.isel(pick=rows.get(name, [])) for name in names]
-    wrap = partial(dask.delayed, traverse=False)
-    tasks = [
-        dask.delayed(_fit_batch)(wrap(events[i : i + EVENTS_PER_TASK]), wrap(axes), level, method)
-        for i in range(0, len(events), EVENTS_PER_TASK)
-    ]
-    results = [result for batch in dask.compute(*tasks) for result in batch]
+    results = solve_events(_attempt, events, axes, level, method, per_task=EVENTS_PER_TASK)
     mechanisms = picks.assign(
         **_gather(results),
         pick_event=("pick", table.event_id.to_numpy(str)),
         picks_used=("event", [event.sizes["pick"] for event in events]),
     ).assign_coords(event=np.array(names, str), angle=list(ORIENTATION_AXES), bound=["low", "high"])
-    _report(mechanisms)
+    require_a_result(mechanisms, "has no mechanism")
+    warn_of_troubles(mechanisms, "no mechanism")
     return MECHANISMS.label(mechanisms).assign_attrs(level=level, method=method)
 
 
-def _fit_batch(
-    events: list[xr.Dataset], axes: Mapping[str, Array], level: float, method: str
-) -> list[dict[str, Any]]:
-    results = []
-    for picks in events:
-        try:
-            cube = polarity_cube(picks, axes).compute(scheduler="synchronous")
-        except GcxError as error:
-            results.append({"problem": str(error)})
-        else:
-            region = polarity_region(cube, *lowest_node(cube.misfit), level, method)
-            results.append(_describe(picks, region))
-    return results
+def _attempt(
+    picks: xr.Dataset, axes: Mapping[str, Array], level: float, method: str
+) -> dict[str, Any]:
+    try:
+        cube = polarity_cube(picks, axes).compute(scheduler="synchronous")
+    except GcxError as error:
+        return {"problem": str(error)}
+    return _describe(picks, polarity_region(cube, *lowest_node(cube.misfit), level, method))
 
 
 def _describe(picks: xr.Dataset, region: xr.Dataset) -> dict[str, Any]:
@@ -187,19 +175,3 @@ def _gather(results: list[dict[str, Any]]) -> dict[str, Any]:
     for name in ("quality", "doubts", "problem"):
         variables[name] = "event", np.array([result.get(name, "") for result in results])
     return variables
-
-
-def _report(mechanisms: xr.Dataset) -> None:
-    """Warn of each kind of trouble once, however many events have it."""
-    names, problems = mechanisms.event.values, mechanisms.problem.values
-    if (problems != "").all():
-        rest = f" The other {names.size - 1} failed too." * (names.size > 1)
-        raise GcxError(f"Event {names[0]} has no mechanism: {problems[0]}{rest}")
-    troubled = defaultdict(list)
-    for name, problem, doubts in zip(names, problems, mechanisms.doubts.values, strict=True):
-        for trouble in (
-            [f"no mechanism: {problem}"] if problem else filter(None, doubts.split("; "))
-        ):
-            troubled[trouble.rstrip(".")].append(name)
-    for trouble, events in troubled.items():
-        warn(f"Event{'s' * (len(events) > 1)} {name_some(events)}: {trouble}.")

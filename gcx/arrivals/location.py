@@ -1,26 +1,25 @@
 """Hypocentres of many events from their P and S picks."""
 
 import json
-from collections import defaultdict
-from functools import partial
 
-import dask
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from gcx.arrivals.batches import require_a_result, solve_events, warn_of_troubles
 from gcx.arrivals.hypocentre import Hypocentre, Settings, find_hypocentre
 from gcx.arrivals.least_squares import Readings
 from gcx.arrivals.location_schema import LOCATIONS, PER_EVENT, PER_PICK
-from gcx.arrivals.readings import join_picks, name_some, split_readings
+from gcx.arrivals.readings import join_picks, split_readings
 from gcx.core.arrays import Array
 from gcx.core.axes import AxisLike, parse_axis
+from gcx.core.checks import check_depth, check_level
 from gcx.core.errors import GcxError, warn
+from gcx.core.wording import list_some
 from gcx.earth.model import check_model, water_depth
 from gcx.earth.rays import RayTracer
 
 TRIAL_DEPTHS = "0:30:1,32:50:2,55:80:5,90:160:10,180:300:20,350:700:50"
-DEPTH_LIMITS = (-9.0, 800.0)  # km
 EVENTS_PER_TASK = 16
 
 
@@ -49,9 +48,12 @@ def locate(
     rows = table.groupby("event_id").indices
     rows = {name: rows[name] for name in table.event_id.unique()}
     readings = split_readings(table, list(rows.values()))
-    results = _locate_all(readings, RayTracer.through(model), settings)
+    tracer = RayTracer.through(model)
+    results = solve_events(_attempt, readings, tracer, settings, per_task=EVENTS_PER_TASK)
     locations = _assemble(table, rows, results, settings)
-    _report(locations)
+    require_a_result(locations, "cannot be located")
+    _warn_of_outliers(locations)
+    warn_of_troubles(locations, "not located")
     return locations.assign_attrs(
         model=json.dumps({name: model[name].values.tolist() for name in ("thickness", "vp", "vs")})
     )
@@ -59,12 +61,9 @@ def locate(
 
 def _settings(depth: float | None, depths: AxisLike, level: float, outlier: float) -> Settings:
     axis = parse_axis(depths, "depths")
-    low, high = DEPTH_LIMITS
     for value in (axis[0], axis[-1], *([] if depth is None else [depth])):
-        if not low <= value <= high:
-            raise GcxError(f"A depth of {value:g} is outside {low:g} to {high:g}: give it in km.")
-    if not 0 < level < 1:
-        raise GcxError(f"The confidence level is {level:g}: give a fraction, such as 0.9.")
+        check_depth(value)
+    check_level(level)
     if not outlier > 0:
         raise GcxError(f"The outlier limit is {outlier:g}: give seconds, or inf to keep all picks.")
     if depth is None and axis.size == 1:
@@ -72,29 +71,13 @@ def _settings(depth: float | None, depths: AxisLike, level: float, outlier: floa
     return Settings(axis, None if depth is None else float(depth), level, outlier)
 
 
-def _locate_all(events: list[Readings], tracer: RayTracer, settings: Settings) -> list[Hypocentre]:
-    # Wrapped, so that the model enters the graph once and Dask does not look inside the picks.
-    wrap = partial(dask.delayed, traverse=False)
-    shared = wrap(tracer), wrap(settings)
-    tasks = [
-        dask.delayed(_locate_batch)(wrap(events[start : start + EVENTS_PER_TASK]), *shared)
-        for start in range(0, len(events), EVENTS_PER_TASK)
-    ]
-    return [result for batch in dask.compute(*tasks) for result in batch]
-
-
-def _locate_batch(
-    events: list[Readings], tracer: RayTracer, settings: Settings
-) -> list[Hypocentre]:
-    results = []
-    for readings in events:
-        try:
-            results.append(find_hypocentre(readings, tracer, settings))
-        except GcxError as error:
-            results.append(Hypocentre(problem=str(error)))
-        except np.linalg.LinAlgError:
-            results.append(Hypocentre(problem="its picks do not fix a place: add stations."))
-    return results
+def _attempt(readings: Readings, tracer: RayTracer, settings: Settings) -> Hypocentre:
+    try:
+        return find_hypocentre(readings, tracer, settings)
+    except GcxError as error:
+        return Hypocentre(problem=str(error))
+    except np.linalg.LinAlgError:
+        return Hypocentre(problem="its picks do not fix a place: add stations.")
 
 
 def _assemble(
@@ -129,20 +112,9 @@ def _assemble(
     return LOCATIONS.label(locations).assign_attrs(outlier=str(settings.outlier))
 
 
-def _report(locations: xr.Dataset) -> None:
-    """Warn of each kind of trouble once, however many events have it."""
-    names, problems = locations.event.values, locations.problem.values
-    if (problems != "").all():
-        rest = f" The other {names.size - 1} failed too." * (names.size > 1)
-        raise GcxError(f"Event {names[0]} cannot be located: {problems[0]}{rest}")
+def _warn_of_outliers(locations: xr.Dataset) -> None:
     blunders = locations.isel(pick=locations.unused.values == "outlier")
     if blunders.sizes["pick"]:
         parts = (blunders[name].values for name in ("pick_event", "station", "phase", "residual"))
         listed = [f"{e} {s} {p} ({r:+.1f} s)" for e, s, p, r in zip(*parts, strict=True)]
-        warn(f"Picks set aside as outliers, to be checked: {name_some(listed)}.")
-    troubled = defaultdict(list)
-    for name, problem, doubts in zip(names, problems, locations.doubts.values, strict=True):
-        for trouble in [f"not located: {problem}"] if problem else filter(None, doubts.split("; ")):
-            troubled[trouble.rstrip(".")].append(name)
-    for trouble, events in troubled.items():
-        warn(f"Event{'s' * (len(events) > 1)} {name_some(events)}: {trouble}.")
+        warn(f"Picks set aside as outliers, to be checked: {list_some(listed)}.")

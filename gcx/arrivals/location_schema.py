@@ -9,11 +9,11 @@ PER_EVENT = {
         ("longitude", "degrees_east", "longitude"),
         ("depth", "km", "depth below the top of the model's solid"),
         ("rms", "s", "weighted root-mean-square residual"),
-        ("gap", "degree", "azimuthal gap"),
+        ("gap", "degrees", "azimuthal gap"),
         ("nearest", "km", "distance to the nearest station used"),
         ("semi_major", "km", "semi-major axis of the confidence ellipse"),
         ("semi_minor", "km", "semi-minor axis of the confidence ellipse"),
-        ("ellipse_azimuth", "degree", "azimuth of the major axis"),
+        ("ellipse_azimuth", "degrees", "azimuth of the major axis"),
         ("depth_low", "km", "shallow end of the confidence range"),
         ("depth_high", "km", "deep end of the confidence range"),
         ("latitude_error", "km", "standard error northwards"),
@@ -28,8 +28,8 @@ PER_PICK = {
         ("residual", "s", "observed minus predicted time"),
         ("weight", "1", "weight in the solution"),
         ("distance", "km", "epicentral distance"),
-        ("azimuth", "degree", "azimuth of the station"),
-        ("takeoff", "degree", "take-off angle from straight down"),
+        ("azimuth", "degrees", "azimuth of the station"),
+        ("takeoff", "degrees", "take-off angle from straight down"),
     )
 }
 LOCATIONS = Schema(

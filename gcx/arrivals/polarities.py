@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from gcx.core.checks import DEPTH_LIMITS
 from gcx.core.columns import EVENT_ID, NETWORK, STATION, Column, Vocabulary
 from gcx.core.errors import GcxError
 from gcx.core.layout import find_table
@@ -16,8 +17,7 @@ from gcx.core.schema import Schema, Variable
 from gcx.core.stations import full_names
 from gcx.core.tables import Table, parse_table
 from gcx.core.text import PathLike, read_text
-
-KILOMETRES_PER_DEGREE = 111.195
+from gcx.earth.geodesy import KILOMETRES_PER_DEGREE
 
 
 def _optional(units: str, meaning: str) -> Variable:
@@ -82,7 +82,9 @@ _COLUMNS = (
     Column(
         "distance", ("dist", "epicentral distance"), units="km", required=False, limits=(0, 20100)
     ),
-    Column("depth", ("event depth", "source depth"), units="km", required=False, limits=(-9, 800)),
+    Column(
+        "depth", ("event depth", "source depth"), units="km", required=False, limits=DEPTH_LIMITS
+    ),
 )
 
 

@@ -11,6 +11,7 @@ from gcx.core.arrays import Array
 from gcx.core.errors import GcxError, warn
 from gcx.core.picks import PICKS
 from gcx.core.stations import STATIONS, find_stations
+from gcx.core.wording import list_some
 
 # Two picks of one phase at one station that are further apart are not of one earthquake.
 SAME_ARRIVAL = 5.0  # s
@@ -58,11 +59,6 @@ def split_readings(table: pd.DataFrame, events: Sequence[Array]) -> list[Reading
     ]
 
 
-def name_some(names: Sequence[str], most: int = 6) -> str:
-    """The first few of a list, and how many more there are."""
-    return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
-
-
 def _pick_table(picks: xr.Dataset) -> pd.DataFrame:
     PICKS.check(picks)
     if "time" not in picks.variables or picks.time.dtype.kind != "M" or picks.time.isnull().any():
@@ -85,14 +81,14 @@ def _warn_unlisted(names: list[str], stations: xr.Dataset, *, every: bool) -> No
     known = [str(name) for name in stations.station.values]
     if every:
         raise GcxError(
-            f"No station of the picks ({name_some(names)}) is in the station list "
-            f"({name_some(known)}): give the list that goes with these picks."
+            f"No station of the picks ({list_some(names)}) is in the station list "
+            f"({list_some(known)}): give the list that goes with these picks."
         )
     if names:
         bare = {name.lstrip("0") for name in known}
         hint = ", or restore lost leading zeros" * any(name.lstrip("0") in bare for name in names)
         warn(
-            f"Missing from the station list, so their picks are not used: {name_some(names, 20)}. "
+            f"Missing from the station list, so their picks are not used: {list_some(names, 20)}. "
             f"Add them{hint}."
         )
 
@@ -109,4 +105,4 @@ def _mark_unused(table: pd.DataFrame) -> None:
     table.loc[table.unused != "", "weight"] = 0.0
     if repeated.size:
         names = [f"{p.event_id} {p.station} {p.phase}" for p in table.loc[repeated].itertuples()]
-        warn(f"Of repeated picks only the best weighted, or earliest, is used: {name_some(names)}.")
+        warn(f"Of repeated picks only the best weighted, or earliest, is used: {list_some(names)}.")

@@ -5,15 +5,16 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from gcx.arrivals.polarities import KILOMETRES_PER_DEGREE, POLARITIES
-from gcx.arrivals.readings import name_some
+from gcx.arrivals.polarities import POLARITIES
 from gcx.catalogs.schema import numbers, require
 from gcx.core.arrays import Array
+from gcx.core.checks import check_depth
 from gcx.core.errors import GcxError, warn
 from gcx.core.stations import STATIONS, find_stations
-from gcx.earth.geodesy import distance_azimuth
+from gcx.core.wording import list_some
+from gcx.earth.geodesy import EARTH_RADIUS, KILOMETRES_PER_DEGREE, distance_azimuth
 from gcx.earth.rays import RayTracer, first_arrival
-from gcx.earth.travel_times import EARTH_RADIUS, teleseismic_arrival
+from gcx.earth.travel_times import teleseismic_arrival
 
 # Standard errors in degrees where none are given: those usual for a local network.
 AZIMUTH_ERROR, TAKEOFF_ERROR = 2.0, 10.0
@@ -28,23 +29,22 @@ def trace_polarities(
     model: xr.Dataset | None = None,
     *,
     stations: xr.Dataset | None = None,
-    events: xr.Dataset | None = None,
+    catalog: xr.Dataset | None = None,
     depth: float | None = None,
 ) -> xr.Dataset:
     """The first motions with the azimuths and take-off angles that they lacked, in degrees.
 
-    Azimuth and distance come from ``stations`` and ``events``, a catalog whose names are the
+    Azimuth and distance come from ``stations`` and ``catalog``, whose events are named by the
     picks' ``event_id``. Take-off angles come from ``model``, for a source at ``depth`` km, or else
     at the depth that the picks or the catalog give. What cannot be found stays NaN.
     """
     table = polarity_table(polarities)
-    if events is not None:
-        _place(table, stations, events)
+    if catalog is not None:
+        _place(table, stations, catalog)
     elif stations is not None:
-        raise GcxError("Stations give azimuths only from hypocentres: give the events too.")
+        raise GcxError("Stations give azimuths only from hypocentres: give their catalog too.")
     if depth is not None:
-        if not -9 <= depth <= 800:
-            raise GcxError(f"A depth of {depth:g} is outside -9 to 800: give it in km.")
+        check_depth(depth)
         table["depth"] = depth
     wanted = table.takeoff.isna() & table.distance.notna() & table.depth.notna()
     if model is not None and wanted.any():
@@ -94,7 +94,7 @@ def usable_picks(table: pd.DataFrame, needs: tuple[str, ...]) -> pd.DataFrame:
     """The picks that have a sign, a weight and the columns ``needs``; warns of those that lack."""
     table = table[(table.polarity != 0) & (table.weight > 0)]
     remedies = {
-        "azimuth": "add that column, or give the stations and events (--stations, --events)",
+        "azimuth": "add that column, or give stations and hypocentres (--stations, --catalog)",
         "takeoff": "add that column, or give distances, a depth and a model (--depth, --model)",
     }
     for name in needs:
@@ -102,7 +102,7 @@ def usable_picks(table: pd.DataFrame, needs: tuple[str, ...]) -> pd.DataFrame:
         if lacking.any() and lacking.all():
             raise GcxError(f"No first motion has its {name}: {remedy}.")
         if lacking.any():
-            named = name_some([s or "an unnamed station" for s in table.station[lacking].unique()])
+            named = list_some([s or "an unnamed station" for s in table.station[lacking].unique()])
             warn(f"First motions without their {name} are left out, at {named}: {remedy}.")
         table = table[~lacking]
     return table
@@ -126,20 +126,20 @@ def cube_picks(table: pd.DataFrame, takeoff: xr.DataArray | None = None) -> xr.D
     return picks.assign(pick_takeoff=angle)
 
 
-def _place(table: pd.DataFrame, stations: xr.Dataset | None, events: xr.Dataset) -> None:
+def _place(table: pd.DataFrame, stations: xr.Dataset | None, catalog: xr.Dataset) -> None:
     """Fill in depths from the catalog, and with the stations distances and azimuths too."""
-    names = [str(name) for name in events.event.values]
+    names = [str(name) for name in catalog.event.values]
     # One event in each needs no name to be matched.
     alone = len(names) == table.event_id.nunique() == 1
     rows = np.zeros(len(table), int) if alone else pd.Index(names).get_indexer(table.event_id)
     if (rows < 0).any():
-        warn(f"The catalog lacks event {name_some(list(table.event_id[rows < 0].unique()))}.")
-    found = {"depth": np.where(rows < 0, np.nan, numbers(events, "depth")[rows])}
+        warn(f"The catalog lacks event {list_some(table.event_id[rows < 0].unique())}.")
+    found = {"depth": np.where(rows < 0, np.nan, numbers(catalog, "depth")[rows])}
     if stations is not None:
-        epicentres = require(events, ("latitude", "longitude"), "azimuths")[:, rows]
+        epicentres = require(catalog, ("latitude", "longitude"), "azimuths")[:, rows]
         sites = find_stations(table.station, STATIONS.check(stations).station.values)
         if (lost := (sites < 0) & table.azimuth.isna() & (table.polarity != 0)).any():
-            warn(f"The station list lacks {name_some(list(table.station[lost].unique()))}.")
+            warn(f"The station list lacks {list_some(table.station[lost].unique())}.")
         known = (rows >= 0) & (sites >= 0) & np.isfinite(epicentres).all(axis=0)
         ends = *epicentres, stations.latitude.values[sites], stations.longitude.values[sites]
         geometry = np.full((3, len(table)), np.nan)

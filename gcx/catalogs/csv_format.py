@@ -11,11 +11,10 @@ from gcx.core.columns import EVENT_ID, LATITUDE, LONGITUDE, TIME, simplify
 from gcx.core.errors import GcxError, warn
 from gcx.core.tables import Column, Table, parse_table
 from gcx.source.magnitudes import moment_magnitude
-from gcx.source.tensors import ELEMENTS, from_up_south_east
+from gcx.source.tensors import ELEMENTS, UP_SOUTH_EAST, from_up_south_east
 
 DEEPEST = 800.0  # km
 SCALES = ("Mw", "ML", "Md", "Ms", "mb")
-UP_SOUTH_EAST = ("Mrr", "Mtt", "Mpp", "Mrt", "Mrp", "Mtp")
 
 _GIVEN = (
     replace(EVENT_ID, spellings=(*EVENT_ID.spellings, "public id")),

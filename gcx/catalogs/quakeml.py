@@ -12,16 +12,15 @@ from obspy.core import event as qml
 from obspy.core.event.header import EventType
 
 from gcx.catalogs.mechanisms import given_tensors, nodal_planes
+from gcx.catalogs.quakeml_text import TENSOR_FIELDS, format_events, xml_safe
 from gcx.catalogs.schema import ORIGIN, PLANE, numbers, times, words
 from gcx.core.errors import GcxError, warn
 from gcx.source.tensors import from_up_south_east, to_up_south_east
 
-_ELEMENTS = ("m_rr", "m_tt", "m_pp", "m_rt", "m_rp", "m_tp")
 _HYPOCENTRE = tuple(f"hypocentre_{name}" for name in ORIGIN)
 _REMARKS = ("event_type", "author", "note", "flag")
 _TEXTS = ("event", "magnitude_type", "region", *_REMARKS)
 _NUMBERS = (*ORIGIN[1:], "magnitude", "moment", *PLANE, "source_duration", "mb", "ms")
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def parse_events(text: str, source: str) -> dict[str, Any]:
@@ -91,7 +90,7 @@ def _read_mechanism(mechanism: qml.FocalMechanism) -> dict[str, Any]:
     if solution := mechanism.moment_tensor:
         row["moment"] = solution.scalar_moment or None
         row["source_duration"] = getattr(solution.source_time_function, "duration", None)
-        elements = [getattr(solution.tensor, name, None) for name in _ELEMENTS]
+        elements = [getattr(solution.tensor, name, None) for name in TENSOR_FIELDS]
         if None not in elements:
             row["tensor"] = from_up_south_east(np.array(elements))
     return row
@@ -106,11 +105,9 @@ def format_quakeml(catalog: xr.Dataset) -> str:
     events = []
     for index in range(catalog.sizes["event"]):
         row = {n: v[index] for n, v in columns.items() if not np.isnan(v[index]).any()}
-        row |= {name: _NOT_XML.sub("", str(values[index])) for name, values in texts.items()}
+        row |= {name: xml_safe(str(values[index])) for name, values in texts.items()}
         events.append(_write_event(row, f"smi:local/gcx/event/{index + 1}"))
-    content = io.BytesIO()
-    qml.Catalog(events, resource_id="smi:local/gcx/catalog").write(content, format="QUAKEML")
-    return content.getvalue().decode()
+    return format_events(events, "smi:local/gcx/catalog")
 
 
 def _write_event(row: dict[str, Any], identifier: str) -> qml.Event:
@@ -163,7 +160,7 @@ def _write_mechanism(row: dict[str, Any], identifier: str) -> qml.FocalMechanism
             scalar_moment=row["moment"],
         )
         if "tensor" in row:
-            solution.tensor = qml.Tensor(**dict(zip(_ELEMENTS, row["tensor"], strict=True)))
+            solution.tensor = qml.Tensor(**dict(zip(TENSOR_FIELDS, row["tensor"], strict=True)))
         if "source_duration" in row:
             duration = row["source_duration"]
             solution.source_time_function = qml.SourceTimeFunction("unknown", duration)

@@ -36,11 +36,11 @@ CATALOG = Schema(
         "hypocentre_longitude": _column("degrees_east", "longitude of the hypocentre"),
         "hypocentre_depth": _column("km", "depth of the hypocentre"),
         "moment": _column("N m", "scalar moment"),
-        "strike": _column("degree", "strike"),
-        "dip": _column("degree", "dip"),
-        "rake": _column("degree", "rake"),
-        "slip_azimuth": _column("degree", "azimuth of the slip vector"),
-        "slip_plunge": _column("degree", "plunge of the slip vector"),
+        "strike": _column("degrees", "strike"),
+        "dip": _column("degrees", "dip"),
+        "rake": _column("degrees", "rake"),
+        "slip_azimuth": _column("degrees", "azimuth of the slip vector"),
+        "slip_plunge": _column("degrees", "plunge of the slip vector"),
         "tensor": Variable(
             ("event", "element"), "N m", "moment tensor, north-east-down", required=False
         ),

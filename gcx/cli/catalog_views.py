@@ -12,6 +12,7 @@ from gcx.catalogs.schema import ORIGIN, PLANE
 from gcx.catalogs.shipped import table_index
 from gcx.catalogs.writing import QUAKEML_SUFFIXES, write_catalog
 from gcx.core.errors import GcxError
+from gcx.core.whole_files import write_whole
 from gcx.source.tensors import ELEMENTS
 
 MAP_SUFFIXES = (".png", ".pdf", ".svg")
@@ -61,7 +62,7 @@ def table_text(table: xr.Dataset) -> str:
         *(n for n in others if n not in _LEADING),
     ]:
         unit = _units(table, name).replace("degrees_north", "°N").replace("degrees_east", "°E")
-        unit = {"1": "", "degree": "°", "see unit": ""}.get(unit, unit)
+        unit = {"1": "", "degrees": "°", "see unit": ""}.get(unit, unit)
         cells = [name, unit, *map(_cell, columns[name][:MOST_ROWS])]
         width, align = max(map(len, cells)), ">" if columns[name].dtype.kind == "f" else "<"
         if block[0] and len(block[0]) + width > WIDEST_LINE:
@@ -106,10 +107,7 @@ def export(table: xr.Dataset, path: Path, *, overwrite: bool) -> None:
         )
     if path.exists() and not overwrite:
         raise GcxError(f"{path} already exists: pass --overwrite, or write elsewhere.")
-    picture = _draw(table, suffix[1:])
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_bytes(picture)
-    return None
+    return write_whole(path, _draw(table, suffix[1:]))
 
 
 def _draw(table: xr.Dataset, image_format: str) -> bytes:

@@ -7,22 +7,23 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from gcx.arrivals.location_files import events_csv, pick_columns, quakeml, records
-from gcx.arrivals.readings import name_some
+from gcx.arrivals.location_tables import events_csv, pick_columns, records
 from gcx.core.errors import GcxError
 from gcx.core.tables import format_table
+from gcx.core.wording import list_some
 
 
 def select_events(picks: xr.Dataset, events: list[str] | None) -> xr.Dataset:
     """The picks of these events, or of all."""
     known = list(dict.fromkeys(picks.event_id.values.tolist()))
     if absent := [name for name in events or [] if name not in known]:
-        raise GcxError(f"The picks have no event '{absent[0]}': choose from {name_some(known)}.")
+        raise GcxError(f"The picks have no event '{absent[0]}': choose from {list_some(known)}.")
     return picks.isel(pick=np.isin(picks.event_id.values, events)) if events else picks
 
 
 def write_all(locations: xr.Dataset, folder: Path, *, overwrite: bool) -> str:
     """Tables, QuakeML and the figure."""
+    from gcx.arrivals.location_quakeml import format_quakeml
     from gcx.cli.result_files import write_results
     from gcx.plot.locations import location_summary
 
@@ -30,7 +31,7 @@ def write_all(locations: xr.Dataset, folder: Path, *, overwrite: bool) -> str:
     by_depth = {"event_id": curves.event, "depth_km": curves.trial_depth, "rms": curves.round(4)}
     texts = {
         "locations.csv": events_csv(locations),
-        "locations.xml": quakeml(locations),
+        "locations.xml": format_quakeml(locations),
         "residuals.csv": format_table(pick_columns(locations)),
         "rms_by_depth.csv": format_table(by_depth),
     }

@@ -31,7 +31,7 @@ def read_inputs(
     chosen: list[str] | None,
     model: str | None,
     stations: Path | None,
-    events: Path | None,
+    catalog: Path | None,
     depth: float | None,
 ) -> xr.Dataset:
     """The file's first motions, with whatever of their rays the other files add."""
@@ -42,7 +42,7 @@ def read_inputs(
         picks,
         None if model is None else read_model(model),
         stations=None if stations is None else read_stations(stations),
-        events=None if events is None else read_catalog(events),
+        catalog=None if catalog is None else read_catalog(catalog),
         depth=depth,
     )
 

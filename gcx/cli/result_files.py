@@ -8,6 +8,13 @@ from matplotlib.figure import Figure
 
 from gcx.core.errors import GcxError
 from gcx.core.text import check_replaceable, write_text
+from gcx.plot.style import save_figure
+
+
+def check_folder(folder: Path) -> None:
+    """Refuse an output folder that is a file."""
+    if folder.exists() and not folder.is_dir():
+        raise GcxError(f"{folder} is a file: -o names a folder for the results.")
 
 
 def write_results(
@@ -22,8 +29,7 @@ def write_results(
     Figures go with the first text, so they are redrawn only if that is unchanged, or on
     ``overwrite``. A figure that is None does not apply to these results, and an old one is removed.
     """
-    if folder.exists() and not folder.is_dir():
-        raise GcxError(f"{folder} is a file: -o names a folder for the results.")
+    check_folder(folder)
     if not overwrite:
         for name, text in texts.items():
             check_replaceable(folder / name, text)
@@ -37,5 +43,5 @@ def write_results(
             (folder / name).unlink(missing_ok=True)
         else:
             draw(figure := Figure())
-            figure.savefig(folder / name, dpi=130)
+            save_figure(figure, folder / name)
     return f"Wrote {', '.join([*texts, *filter(figures.get, figures)])} in {folder}"

@@ -24,7 +24,7 @@ _LABELS = {
 
 def spectra_document(spectra: xr.Dataset) -> dict[str, Any]:
     """The event's values, those of the mean spectrum, and each station's."""
-    method = json.loads(spectra.attrs["method"])
+    method = json.loads(spectra.attrs["settings"])
     names, problems = spectra.station.values, spectra.problem.values
     used = [spectra.isel(station=number) for number in np.flatnonzero(problems == "")]
     event = _source(spectra, "")

@@ -5,6 +5,10 @@ from numpy.typing import ArrayLike
 
 from gcx.core.arrays import Array
 
+# The sphere of travel-time tables, plate motions and distances in degrees.
+EARTH_RADIUS = 6371.0  # km
+KILOMETRES_PER_DEGREE = 111.195
+
 EQUATORIAL_RADIUS = 6378.137  # km
 FLATTENING = 1 / 298.257223563
 _ECCENTRICITY_SQUARED = FLATTENING * (2 - FLATTENING)
@@ -61,7 +65,12 @@ def displace(
     y = shrink * eastward
     z = np.cos(arc) * np.sin(start) + shrink * northward * np.cos(start)
     turned = np.asarray(longitude) + np.degrees(np.arctan2(y, x))
-    return np.degrees(np.arctan2(z, np.hypot(x, y))), (turned + 180) % 360 - 180
+    return np.degrees(np.arctan2(z, np.hypot(x, y))), wrap_longitude(turned)
+
+
+def wrap_longitude(longitude: ArrayLike) -> Array:
+    """A longitude, or a difference of two, in [−180, 180)."""
+    return (np.asarray(longitude, float) + 180) % 360 - 180
 
 
 def azimuthal_gap(azimuths: ArrayLike) -> float:

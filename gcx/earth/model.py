@@ -22,14 +22,14 @@ WATER_DENSITY = 1.03
 _NAFE_DRAKE = (0.000106, -0.0043, 0.0671, -0.4721, 1.6612, 0.0)
 
 
-def read_model(path_or_name: PathLike) -> xr.Dataset:
+def read_model(name_or_path: PathLike) -> xr.Dataset:
     """Thickness, vp, vs, density, qp and qs over ``layer``; NaN where the file gives none.
 
     Reads tables of thicknesses or of depths to each top, CPS model96, FK, TauP ``.nd`` and
     SEISAN's ``STATION0.HYP``. A name such as ``"rebollar2001"`` is a model shipped with gcx.
     """
-    path = Path(path_or_name)
-    if not path.is_file() and path.name == str(path_or_name) and not path.suffix:
+    path = Path(name_or_path)
+    if not path.is_file() and path.name == str(name_or_path) and not path.suffix:
         shipped = {file.stem: file for file in sorted(catalog_folder().glob("models/*.csv"))}
         if path.name.lower() not in shipped:
             remedy = suggest(path.name, shipped)

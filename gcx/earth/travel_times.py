@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 
 from gcx.core.arrays import Array
 from gcx.core.errors import GcxError
+from gcx.earth.geodesy import EARTH_RADIUS
 
-EARTH_RADIUS = 6371.0
 DEEPEST = 800.0
 
 # Distances in degrees whose first rays turn in the lower mantle, and the width in degrees over

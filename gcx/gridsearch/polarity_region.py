@@ -12,6 +12,7 @@ import xarray as xr
 from scipy.special import logsumexp, ndtri
 
 from gcx.core.arrays import Array
+from gcx.core.checks import check_level
 from gcx.core.errors import GcxError, suggest, warn
 from gcx.gridsearch.blocks import Block, chunked, for_each_block, unit_tensors
 from gcx.gridsearch.confidence.extent import describe_region
@@ -41,8 +42,7 @@ class _Share(NamedTuple):
 
 def check_method(level: float, method: str | None) -> str:
     """The method's proper name, if both it and the level are valid."""
-    if not 0 < level < 1:
-        raise GcxError(f"The confidence level is {level:g}: give a fraction, such as 0.9.")
+    check_level(level)
     name = (method or METHODS[0]).lower()
     if name not in METHODS:
         raise GcxError(f"First motions have no method '{method}': {suggest(name, METHODS)}")

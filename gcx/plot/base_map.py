@@ -12,12 +12,12 @@ from numpy.typing import ArrayLike
 
 from gcx.core.arrays import Array
 from gcx.core.errors import GcxError
+from gcx.earth.geodesy import KILOMETRES_PER_DEGREE, wrap_longitude
 from gcx.plot.coastlines import is_cut, shores
 from gcx.plot.style import current_axes
 from gcx.tectonics.plates import local_frame
 
 LAND, SEA, COAST = "#efebe2", "#dceaf4", "0.5"
-KM_PER_DEGREE = 111.19
 # Beyond these, in degrees, a longitude-latitude rectangle distorts too much.
 WIDEST_RECTANGLE, HIGHEST_RECTANGLE = 22.0, 72.0
 
@@ -96,7 +96,7 @@ def _rectangle(chart: Map, x: Array, y: Array) -> None:
     for axis, letters in ((chart.ax.xaxis, "EW"), (chart.ax.yaxis, "NS")):
         axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 4, 5, 10], min_n_ticks=3))
         axis.set_major_formatter(FuncFormatter(lambda v, _, s=letters: degree_label(v, s)))
-    _scale_bar(chart.ax, 2 * half[0] * shrink[0] * KM_PER_DEGREE)
+    _scale_bar(chart.ax, 2 * half[0] * shrink[0] * KILOMETRES_PER_DEGREE)
 
 
 def _scale_bar(ax: Axes, width: float) -> None:
@@ -110,14 +110,14 @@ def _scale_bar(ax: Axes, width: float) -> None:
 
 def degree_label(value: float, letters: str) -> str:
     """A latitude (``"NS"``) or longitude (``"EW"``) as on a map's edge."""
-    value = round((value + 180) % 360 - 180, 6)
+    value = round(float(wrap_longitude(value)), 6)
     return f"{abs(value):g}°{'' if abs(value) in (0, 180) else letters[int(value < 0)]}"
 
 
 def _outlines_in_box(lower: Array, upper: Array) -> Iterator[Outline]:
     height = upper[1] - lower[1]
     coast = shores("i" if height < 15 else "l")
-    visible = coast.areas > (height * KM_PER_DEGREE / 500) ** 2
+    visible = coast.areas > (height * KILOMETRES_PER_DEGREE / 500) ** 2
     for turn in np.array([[-360, 0], [0, 0], [360, 0]]):
         overlaps = ((coast.lower + turn <= upper) & (coast.upper + turn >= lower)).all(1)
         for index in np.flatnonzero(overlaps & visible):
@@ -136,7 +136,7 @@ def _disc(chart: Map, farthest: float) -> None:
     ax.add_patch(rim)
     _paint(ax, list(_outlines_in_disc(chart, radius)), rim)
     ax.add_patch(Circle((0, 0), radius, fill=False, linewidth=0.8, zorder=1))
-    unit, scale = ("°", 1.0) if radius > 15 else (" km", KM_PER_DEGREE)
+    unit, scale = ("°", 1.0) if radius > 15 else (" km", KILOMETRES_PER_DEGREE)
     rings = MaxNLocator(4, steps=[1, 2, 3, 5, 10]).tick_values(0, radius * scale)
     for ring in (ring for ring in rings if 0 < ring < radius * scale):
         ax.add_patch(Circle((0, 0), ring / scale, fill=False, color="0.45", ls=":", lw=0.7))
@@ -152,7 +152,7 @@ def _outlines_in_disc(chart: Map, radius: float) -> Iterator[Outline]:
     coast = shores("i" if radius < 6 else "l" if radius < 45 or radius > 150 else "c")
     latitude = chart.centre[0]
     near = (coast.lower[:, 1] <= latitude + radius) & (coast.upper[:, 1] >= latitude - radius)
-    for index in np.flatnonzero(near & (coast.areas > (radius * KM_PER_DEGREE / 200) ** 2)):
+    for index in np.flatnonzero(near & (coast.areas > (radius * KILOMETRES_PER_DEGREE / 200) ** 2)):
         outline = coast.outline(index)
         vertices, cuts = np.column_stack(chart.project(*outline.T[::-1])), is_cut(outline)
         area = _signed_area(vertices)
@@ -189,7 +189,7 @@ def _polar(
 
 
 def _unwrap(longitude: ArrayLike, middle: float) -> Array:
-    return (np.asarray(longitude, float) - middle + 180) % 360 - 180 + middle
+    return wrap_longitude(np.subtract(longitude, middle)) + middle
 
 
 def _signed_area(vertices: Array) -> float:

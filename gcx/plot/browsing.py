@@ -1,6 +1,5 @@
 """What the explorer asks of a cube: planes, the node under a click, and that node's figures."""
 
-import io
 from collections.abc import Mapping
 from functools import lru_cache
 from itertools import combinations
@@ -100,6 +99,4 @@ def _slices(held: Mapping[str, int]) -> dict[str, slice]:
 
 
 def _png(figure: Figure) -> bytes:
-    content = io.BytesIO()
-    style.write_png(figure, content, _SCREEN_DOTS_PER_INCH)
-    return content.getvalue()
+    return style.png_of(figure, _SCREEN_DOTS_PER_INCH)

@@ -15,12 +15,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from gcx.core.arrays import Array
+from gcx.earth.geodesy import KILOMETRES_PER_DEGREE
 from gcx.gridsearch.shifts import largest_lag
 from gcx.plot import style
 from gcx.plot.fit_summary import check_fit, solution_label
 
 ROWS_PER_PAGE = 20
-_KILOMETRES_PER_DEGREE = 111.195
 _TELESEISMIC_PHASES = ("P", "SH")
 # Inches.
 _ROW, _NAME, _GAP, _MARGIN, _TITLES, _FOOT = 0.55, 1.05, 0.14, 0.15, 0.25, 0.8
@@ -174,7 +174,7 @@ def _draw_station(
 def _name_station(ax: Axes, traces: dict[str, Array], trace: int, left: float, top: float) -> None:
     name, distance = str(traces["station"][trace]), traces["distance"][trace]
     if traces["phase"][trace] in _TELESEISMIC_PHASES:
-        place = f"{distance / _KILOMETRES_PER_DEGREE:.0f}°"
+        place = f"{distance / KILOMETRES_PER_DEGREE:.0f}°"
     else:
         place = f"{distance:.{int(distance < 10)}f} km"
     size = style.SMALL + 0.5 if len(name) <= 12 else style.SMALL * 13 / len(name)

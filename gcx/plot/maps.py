@@ -15,15 +15,11 @@ from gcx.catalogs.schema import numbers, require
 from gcx.core.errors import GcxError
 from gcx.plot.base_map import Map, base_map
 from gcx.plot.focal_sphere import beachball
+from gcx.plot.style import ACCENT, BLUE, GREEN
 from gcx.source.tensors import as_tensor, to_matrix
 from gcx.tectonics.mechanisms import faulting_style
 
-STYLE_COLOURS = {
-    "strike-slip": "#0072b2",
-    "normal": "#d55e00",
-    "thrust": "#009e73",
-    "oblique": "#555555",
-}
+STYLE_COLOURS = {"strike-slip": BLUE, "normal": ACCENT, "thrust": GREEN, "oblique": "#555555"}
 # Beyond these numbers, names or beachballs hide one another.
 MOST_NAMES, MOST_BEACHBALLS = 40, 1000
 
@@ -43,9 +39,9 @@ def station_map(
     chart = base_map(places[0], places[1], ax, centre=event)
     draw_stations(chart, latitude, longitude, names)
     if event and mechanism is not None:
-        draw_mechanism(chart, *event, mechanism, points=11, colour="#d55e00")
+        draw_mechanism(chart, *event, mechanism, points=11, colour=ACCENT)
     elif event:
-        chart.ax.plot(*chart.project(*event), "*", ms=14, mfc="#d55e00", mec="k", mew=0.6, zorder=3)
+        chart.ax.plot(*chart.project(*event), "*", ms=14, mfc=ACCENT, mec="k", mew=0.6, zorder=3)
     return chart.ax
 
 
@@ -97,7 +93,7 @@ def draw_epicentres(chart: Map, catalog: xr.Dataset) -> list[Line2D]:
         ends = np.unique([magnitude[known].min(), magnitude[known].max()])
         diameters = [3, 11] if ends.size > 1 else [7]
         sizes = np.interp(magnitude[known], ends, diameters) ** 2
-        style: dict[str, Any] = {"color": "#d55e00", "alpha": 0.7}
+        style: dict[str, Any] = {"color": ACCENT, "alpha": 0.7}
         chart.ax.scatter(x[known], y[known], sizes, edgecolor="k", linewidth=0.4, zorder=2, **style)
         keys = [_key(f"M {m:z.1f}", ms=d, **style) for m, d in zip(ends, diameters, strict=True)]
     if not known.all():

@@ -168,7 +168,7 @@ def _omitted(spectra: xr.Dataset) -> str:
 
 
 def _method(spectra: xr.Dataset) -> dict[str, Any]:
-    return json.loads(spectra.attrs["method"])
+    return json.loads(spectra.attrs["settings"])
 
 
 def _log(values: xr.DataArray) -> Any:

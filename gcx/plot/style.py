@@ -3,9 +3,10 @@
 Panels are placed by hand because a layout engine draws everything twice.
 """
 
+import io
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -14,9 +15,10 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from gcx.core.errors import GcxError
+from gcx.core.whole_files import write_whole
 
 # Told apart in every common kind of colour blindness (Okabe & Ito).
-ACCENT, BLUE, GREY = "#d55e00", "#0072b2", "0.4"
+ACCENT, BLUE, GREEN, GREY = "#d55e00", "#0072b2", "#009e73", "0.4"
 SHADE = "#fbe6d4"
 SMALL, NORMAL = 7.5, 9.0
 DOTS_PER_INCH = 150
@@ -103,11 +105,11 @@ def plane_label(plane: ArrayLike) -> str:
 
 def save_figure(figure: Figure, path: Path) -> None:
     """Write a PNG whole or not at all."""
-    partial = path.with_name(f".{path.name}.partial")
-    write_png(figure, partial, DOTS_PER_INCH)
-    partial.replace(path)
+    write_whole(path, png_of(figure))
 
 
-def write_png(figure: Figure, file: Path | BinaryIO, dots_per_inch: int) -> None:
-    """Write a PNG, lightly compressed: the default takes longer than the drawing."""
-    figure.savefig(file, format="png", dpi=dots_per_inch, pil_kwargs={"compress_level": 2})
+def png_of(figure: Figure, dots_per_inch: int = DOTS_PER_INCH) -> bytes:
+    """A PNG, lightly compressed: the default takes longer than the drawing."""
+    content = io.BytesIO()
+    figure.savefig(content, format="png", dpi=dots_per_inch, pil_kwargs={"compress_level": 2})
+    return content.getvalue()

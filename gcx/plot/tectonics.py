@@ -7,9 +7,10 @@ from matplotlib.collections import LineCollection
 from matplotlib.patches import Patch
 
 from gcx.core.errors import GcxError
+from gcx.earth.geodesy import wrap_longitude
 from gcx.plot.base_map import COAST
 from gcx.plot.coastlines import is_cut, shores
-from gcx.plot.style import current_axes
+from gcx.plot.style import ACCENT, GREEN, current_axes
 from gcx.tectonics.moment_release import MOMENT_RELEASE
 from gcx.tectonics.plates import Pole, resolve_pole
 from gcx.tectonics.pole_fit import POLE_FIT
@@ -30,10 +31,10 @@ def pole_region(fit: xr.Dataset, ax: Axes | None = None, *, poles: tuple[Pole, .
     ax.contourf(fit.longitude, fit.latitude, fit.misfit, levels, colors=["#56b4e9"])
     keys: list = [Patch(color="#56b4e9", label=f"{fit.attrs['level']:.0%} region")]
     keys += ax.plot(fit.best_longitude, fit.best_latitude, "k*", ms=11, label="best pole")
-    for pole, colour in zip(poles, ["#d55e00", "#009e73", "#cc79a7", "#e69f00"] * 9, strict=False):
+    for pole, colour in zip(poles, [ACCENT, GREEN, "#cc79a7", "#e69f00"] * 9, strict=False):
         latitude, longitude, _ = resolve_pole(pole)
         name = pole if isinstance(pole, str) else f"{latitude:g}, {longitude:g}"
-        x = (longitude + (180 if latitude >= 0 else 0)) % 360 - 180
+        x = wrap_longitude(longitude if latitude >= 0 else longitude + 180)
         keys += ax.plot(x, abs(latitude), "o", ms=4, color=colour, label=name)
     ax.set(xlim=(-180, 180), ylim=(0, 90), xticks=range(-180, 181, 60), yticks=range(0, 91, 30))
     ax.set(xlabel="Pole longitude (°E)", ylabel="Pole latitude (°N)", aspect=1.5)

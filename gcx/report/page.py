@@ -25,6 +25,7 @@ _CAPTIONS = {
     "the best one. The shading is the extent of the joint region, which is wider than an "
     "interval of the same level for that parameter alone.",
     "lune": "Source type, from the double couple (DC) outwards.",
+    "polarities": "The first motions that joined the search, on its best mechanism.",
 }
 
 

@@ -1,19 +1,18 @@
 """A solution as QuakeML 1.2, with its confidence ranges as lower and upper uncertainties."""
 
-import io
 import re
 from typing import Any
 
 import numpy as np
 from obspy.core import event as qml
 
+from gcx.catalogs.quakeml_text import TENSOR_FIELDS, format_events, xml_safe
+from gcx.earth.geodesy import wrap_longitude
 from gcx.gridsearch.window import PHASES
 from gcx.report.solutions import Range, Solution
 from gcx.source import auxiliary_plane, decompose, principal_axes, to_up_south_east
 from gcx.source.tensors import ELEMENTS, eigensystem
 
-_ELEMENTS = ("m_rr", "m_tt", "m_pp", "m_rt", "m_rp", "m_tp")
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _WAVE_TYPES = {"full": "combined", "pnl": "P waves", "P": "P waves", "SH": "body waves"}
 
 
@@ -54,11 +53,9 @@ def format_quakeml(solution: Solution) -> str:
         preferred_focal_mechanism_id=mechanism.resource_id,
         event_descriptions=[qml.EventDescription(solution.name, "earthquake name")],
         comments=[_comment("note: synthetic data")] * solution.event.synthetic,
-        creation_info=qml.CreationInfo(author="gcx", version=_clean(solution.gcx_version)[:64]),
+        creation_info=qml.CreationInfo(author="gcx", version=xml_safe(solution.gcx_version)[:64]),
     )
-    content = io.BytesIO()
-    qml.Catalog([event], resource_id=f"{own}/catalog").write(content, format="QUAKEML")
-    return content.getvalue().decode()
+    return format_events([event], f"{own}/catalog")
 
 
 def _hypocentre(solution: Solution, prefix: str) -> qml.Origin:
@@ -77,7 +74,7 @@ def _centroid(solution: Solution, own: str) -> qml.Origin:
     searched = solution.model_fields_set & {"north", "east"}
     # Degrees of latitude and of longitude to a km at the epicentre.
     step = np.subtract(solution.moved(1, 1), solution.moved(0, 0))
-    north, east = (step + 180) % 360 - 180
+    north, east = wrap_longitude(step)
     return qml.Origin(
         resource_id=f"{own}/centroid",
         time=solution.origin_time + solution.delay,
@@ -132,9 +129,11 @@ def _principal_axes(solution: Solution) -> qml.PrincipalAxes:
 
 
 def _moment_tensor(solution: Solution, own: str) -> qml.MomentTensor:
-    tensor = qml.Tensor(**dict(zip(_ELEMENTS, to_up_south_east(solution.elements), strict=True)))
+    tensor = qml.Tensor(
+        **dict(zip(TENSOR_FIELDS, to_up_south_east(solution.elements), strict=True))
+    )
     sigmas = np.array([solution.tensor_errors.get(name) for name in ELEMENTS], float)
-    for name, sigma in zip(_ELEMENTS, np.abs(to_up_south_east(sigmas)), strict=True):
+    for name, sigma in zip(TENSOR_FIELDS, np.abs(to_up_south_east(sigmas)), strict=True):
         if np.isfinite(sigma):
             tensor[f"{name}_errors"] = qml.QuantityError(sigma, confidence_level=68.3)
     parts = {
@@ -198,8 +197,4 @@ def _remarks(solution: Solution) -> list[str]:
 
 
 def _comment(text: str) -> qml.Comment:
-    return qml.Comment(text=_clean(text), force_resource_id=False)
-
-
-def _clean(text: str) -> str:
-    return _NOT_XML.sub("", text)
+    return qml.Comment(text=xml_safe(text), force_resource_id=False)

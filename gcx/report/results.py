@@ -1,6 +1,5 @@
 """What the waveform commands left in a folder: each one's solution, store and figures."""
 
-import io
 import re
 import shutil
 from dataclasses import dataclass
@@ -120,7 +119,7 @@ def _redraw_if_missing(cube: xr.Dataset, solution: Solution, folder: Path) -> No
 
 def _read_figures(folder: Path, kind: Kind) -> dict[str, bytes]:
     # A search's figures have no prefix, so only their names tell them from the user's own.
-    own = r"\w+" if kind.figure_prefix else "|".join((*ALWAYS_DRAWN, "lune"))
+    own = r"\w+" if kind.figure_prefix else "|".join((*ALWAYS_DRAWN, "lune", "polarities"))
     pattern = re.compile(rf"{kind.figure_prefix}((?:{own})(?:-\d+)?)\.png")
     matches = ((pattern.fullmatch(path.name), path) for path in folder.iterdir())
     figures = {match[1]: path.read_bytes() for match, path in matches if match}
@@ -138,7 +137,7 @@ def _in_order(figures: dict[str, bytes]) -> dict[str, bytes]:
 
 
 def _draw_map(store: xr.Dataset, solution: Solution) -> bytes:
-    figure, content = Figure((4.5, 4.7), layout="constrained"), io.BytesIO()
+    figure = Figure((4.5, 4.7), layout="constrained")
     place = {"event_latitude": solution.event.latitude, "event_longitude": solution.event.longitude}
     names = store.station.values.astype(str)
     codes = [name.split(".")[-1] for name in names]
@@ -146,5 +145,4 @@ def _draw_map(store: xr.Dataset, solution: Solution) -> bytes:
         store = store.assign_coords(station=(store.station.dims, codes))
     ax = station_map(store.assign_attrs(place), figure.add_subplot(), mechanism=solution.elements)
     ax.set_title(style.event_label(store.attrs), size=style.NORMAL + 1)
-    figure.savefig(content, format="png", dpi=style.DOTS_PER_INCH)
-    return content.getvalue()
+    return style.png_of(figure)

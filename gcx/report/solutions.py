@@ -11,7 +11,7 @@ from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, ValidationErro
 from gcx.core.arrays import Array
 from gcx.core.errors import GcxError
 from gcx.core.text import read_text
-from gcx.earth.geodesy import azimuthal_gap, displace
+from gcx.earth.geodesy import azimuthal_gap, displace, wrap_longitude
 from gcx.source.tensors import ELEMENTS
 
 # A bound is null where it is infinite, as the least Mw of a region that admits no moment.
@@ -172,7 +172,7 @@ class Solution(_Part):
         """Latitude and longitude of a point this many km from the epicentre."""
         place = self.event.latitude, self.event.longitude
         latitude, longitude = displace(*place, north, east) if north or east else place
-        return round(float(latitude), 6), round((float(longitude) + 180) % 360 - 180, 6)
+        return round(float(latitude), 6), round(float(wrap_longitude(longitude)), 6)
 
     def range_of(self, name: str) -> Range | None:
         """A parameter's confidence range, if it has one."""

@@ -10,7 +10,6 @@ from gcx.plot.cube_axes import axis_label
 from gcx.plot.style import number, plane_label
 from gcx.report.results import Result
 from gcx.report.solutions import Solution, Trace
-from gcx.report.text_formats import UP_SOUTH_EAST
 from gcx.source import (
     auxiliary_plane,
     decompose,
@@ -19,7 +18,7 @@ from gcx.source import (
     slip_vector,
     to_up_south_east,
 )
-from gcx.source.tensors import ELEMENTS
+from gcx.source.tensors import ELEMENTS, UP_SOUTH_EAST
 
 # Name, unit and decimals.
 _PARAMETERS = {

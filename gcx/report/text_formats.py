@@ -8,8 +8,8 @@ from obspy import UTCDateTime
 from gcx.core.tables import format_table
 from gcx.report.solutions import Solution
 from gcx.source import auxiliary_plane, decompose, to_up_south_east
+from gcx.source.tensors import UP_SOUTH_EAST
 
-UP_SOUTH_EAST = ("Mrr", "Mtt", "Mpp", "Mrt", "Mrp", "Mtp")
 _DYNE_CENTIMETRES_PER_NEWTON_METRE = 1e7
 _RANGES = ("strike", "dip", "rake", "depth", "mw")
 

@@ -13,7 +13,7 @@ from gcx.seismicity import estimators
 from gcx.seismicity.magnitudes import FINEST_STEP, bin_index, reporting_step, usable_magnitudes
 
 B_VALUE = Schema(
-    "b-value",
+    "b_value",
     "gcx.b_value",
     {
         "mc": Variable((), "1", "magnitude of completeness"),

@@ -17,8 +17,8 @@ ZONE = Schema(
     {
         "latitude": Variable((), "degrees_north", "latitude of the centre"),
         "longitude": Variable((), "degrees_east", "longitude of the centre"),
-        "trend": Variable((), "degree", "azimuth of the long axis, from 0 to 180"),
-        "trend_error": Variable((), "degree", "bootstrap standard error of the trend"),
+        "trend": Variable((), "degrees", "azimuth of the long axis, from 0 to 180"),
+        "trend_error": Variable((), "degrees", "bootstrap standard error of the trend"),
         "length": Variable((), "km", "extent along the trend"),
         "length_error": Variable((), "km", "bootstrap standard error of the length"),
         "width": Variable((), "km", "extent across the trend"),

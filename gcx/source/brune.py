@@ -7,7 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gcx.core.arrays import Array
-from gcx.core.errors import GcxError
+from gcx.core.checks import positive
+
+__all__ = ["average_slip", "moment_from_level", "source_duration", "source_radius", "stress_drop"]
 
 BRUNE = 2.34 / (2 * np.pi)
 RIGIDITY = 33.0  # GPa, the customary value for the crust
@@ -21,8 +23,8 @@ def source_radius(
     >>> round(float(source_radius(0.2, 3.4)), 1)
     6.3
     """
-    frequency = _positive(corner_frequency, "corner frequency")
-    return constant * _positive(velocity, "velocity") / frequency
+    frequency = positive(corner_frequency, "corner frequency")
+    return constant * positive(velocity, "velocity") / frequency
 
 
 def stress_drop(moment: ArrayLike, radius: ArrayLike) -> Array:
@@ -31,18 +33,18 @@ def stress_drop(moment: ArrayLike, radius: ArrayLike) -> Array:
     >>> round(float(stress_drop(1.28e17, 6.3)), 2)
     0.22
     """
-    return 7 / 16 * _positive(moment, "moment") / (1e3 * _positive(radius, "radius")) ** 3 / 1e6
+    return 7 / 16 * positive(moment, "moment") / (1e3 * positive(radius, "radius")) ** 3 / 1e6
 
 
 def average_slip(moment: ArrayLike, radius: ArrayLike, *, rigidity: ArrayLike = RIGIDITY) -> Array:
     """ū = M₀ / (μ π r²) in m, for the rigidity μ in GPa (which is ρβ² in g/cm³ and km/s)."""
-    area = np.pi * (1e3 * _positive(radius, "radius")) ** 2
-    return _positive(moment, "moment") / (1e9 * _positive(rigidity, "rigidity") * area)
+    area = np.pi * (1e3 * positive(radius, "radius")) ** 2
+    return positive(moment, "moment") / (1e9 * positive(rigidity, "rigidity") * area)
 
 
 def source_duration(corner_frequency: ArrayLike) -> Array:
     """T = 1 / fc in s."""
-    return 1 / _positive(corner_frequency, "corner frequency")
+    return 1 / positive(corner_frequency, "corner frequency")
 
 
 def moment_from_level(
@@ -58,15 +60,7 @@ def moment_from_level(
 
     ``distance`` R is hypocentral, or whatever length in km stands for the geometrical spreading.
     """
-    medium = 1e3 * _positive(density, "density") * (1e3 * _positive(velocity, "velocity")) ** 3
-    spread = 1e3 * _positive(distance, "distance") * _positive(level, "spectral level")
-    gain = _positive(radiation, "radiation coefficient") * _positive(free_surface, "surface gain")
+    medium = 1e3 * positive(density, "density") * (1e3 * positive(velocity, "velocity")) ** 3
+    spread = 1e3 * positive(distance, "distance") * positive(level, "spectral level")
+    gain = positive(radiation, "radiation coefficient") * positive(free_surface, "surface gain")
     return 4 * np.pi * medium * spread / gain
-
-
-def _positive(values: ArrayLike, name: str) -> Array:
-    """NaN passes, since it marks a station that gave no measurement."""
-    values = np.asarray(values, float)
-    if np.any(values <= 0):
-        raise GcxError(f"A {name} of {np.nanmin(values):g} is not physical: give a positive one.")
-    return values

@@ -8,6 +8,7 @@ from gcx.core.errors import GcxError
 from gcx.source.planes import direction, fault_vectors, plane_from_vectors
 
 ELEMENTS = ("Mxx", "Myy", "Mzz", "Mxy", "Mxz", "Myz")
+UP_SOUTH_EAST = ("Mrr", "Mtt", "Mpp", "Mrt", "Mrp", "Mtp")
 
 # Orthogonal tensors of unit scalar moment.
 DEVIATORIC_BASIS = np.array(

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from gcx.core.arrays import Array
+from gcx.core.checks import check_level
 from gcx.core.errors import GcxError
 from gcx.source import brune, moment_magnitude
 from gcx.spectra.doubts import NO_PLATEAU, REMEDIES, report_doubts, report_problems
@@ -37,8 +38,7 @@ def source_spectra(
     not picked (ak135 otherwise) and gives ρ and β. ``ranges`` are at the confidence ``level``.
     A station that gives no source has NaN and a ``problem``; a corner above the band is NaN.
     """
-    if not 0 < level < 1:
-        raise GcxError(f"The confidence level is {level:g}: give a fraction, such as 0.9.")
+    check_level(level)
     depth = event_of(WAVEFORMS.check(waveforms)).depth
     if not isinstance(method, SpectralMethod):
         method = SpectralMethod() if method is None else SpectralMethod.preset(method)
@@ -66,7 +66,7 @@ def source_spectra(
     report_doubts(spectra, trials, depth)
     kept = {k: v for k, v in waveforms.attrs.items() if k.startswith("event_") or k == "dropped"}
     return SPECTRA.label(spectra).assign_attrs(
-        kept, level=level, method=json.dumps(asdict(settled))
+        kept, level=level, settings=json.dumps(asdict(settled))
     )
 
 

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 from scipy.special import erf, erfinv
 
 from gcx.core.arrays import Array
+from gcx.core.checks import positive
 from gcx.core.errors import GcxError
 
 _SECONDS_PER_MYR = 1e6 * 365.25 * 86400
@@ -28,7 +29,8 @@ def isotherm_depth(
     >>> isotherm_depth(800, length=[50, 120], rate=56).round(1).tolist()
     [6.5, 10.1]
     """
-    fraction = positive(temperature, "temperature") / positive(mantle_temperature, "mantle")
+    fraction = positive(temperature, "temperature")
+    fraction = fraction / positive(mantle_temperature, "mantle temperature")
     if np.any(fraction >= 1):
         raise GcxError(
             f"The fault never reaches {np.max(temperature):g} °C: "
@@ -73,11 +75,3 @@ def triple_junction(rate: float, azimuths: tuple[float, float, float]) -> tuple[
         float(rate * np.sin(first - third) / opening),
         float(rate * np.sin(second - first) / opening),
     )
-
-
-def positive(values: ArrayLike, name: str) -> Array:
-    """The values as floats, refusing any that is zero or negative."""
-    values = np.asarray(values, float)
-    if np.any(values <= 0):
-        raise GcxError(f"{name} is {np.nanmin(values):g}: give a positive value.")
-    return values

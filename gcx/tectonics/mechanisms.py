@@ -16,10 +16,10 @@ MEAN_AXES = Schema(
     "mean_axes",
     "gcx.tectonics.mean_axes",
     {
-        "azimuth": Variable(("axis",), "degree", "azimuth of the mean axis"),
-        "plunge": Variable(("axis",), "degree", "downward plunge of the mean axis"),
+        "azimuth": Variable(("axis",), "degrees", "azimuth of the mean axis"),
+        "plunge": Variable(("axis",), "degrees", "downward plunge of the mean axis"),
         "concentration": Variable(("axis",), "1", "1 for parallel axes, 1/3 for uniform ones"),
-        "scatter": Variable(("axis",), "degree", "RMS angle from the mean axis"),
+        "scatter": Variable(("axis",), "degrees", "RMS angle from the mean axis"),
     },
 )
 

@@ -7,11 +7,11 @@ from numpy.typing import ArrayLike
 from gcx.catalogs.mechanisms import has_scale, known_moments
 from gcx.catalogs.schema import CATALOG, numbers
 from gcx.core.arrays import Array
+from gcx.core.checks import positive
 from gcx.core.errors import GcxError, suggest, warn
 from gcx.core.schema import Schema, Variable
 from gcx.source.brune import RIGIDITY
 from gcx.source.magnitudes import moment_from_magnitude
-from gcx.tectonics.faults import positive
 
 # Slope and intercept of log₁₀M₀[N·m] against Ms on oceanic transforms (Goff et al., 1987).
 OCEANIC_TRANSFORMS = (1.16, 11.4)
@@ -115,7 +115,7 @@ def seismogenic_width(
     >>> round(float(seismogenic_width(7e20, length=880, rate=56, years=80)), 1)
     5.4
     """
-    slip = 1e-3 * positive(rate, "rate") * positive(years, "years")
+    slip = 1e-3 * positive(rate, "rate") * positive(years, "number of years")
     per_metre = 1e9 * positive(rigidity, "rigidity") * 1e3 * positive(length, "length") * slip
     return positive(moment, "moment") / per_metre / 1e3
 

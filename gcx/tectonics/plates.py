@@ -11,9 +11,8 @@ from gcx.catalogs.shipped import read_shipped
 from gcx.core.arrays import Array
 from gcx.core.errors import GcxError, suggest
 from gcx.core.schema import Schema, Variable
+from gcx.earth.geodesy import EARTH_RADIUS
 from gcx.source.planes import wrap_azimuth
-
-EARTH_RADIUS = 6371.0  # km, so that with radians per Myr velocities come out in mm/yr
 
 Pole = str | Sequence[float]
 
@@ -22,7 +21,7 @@ PLATE_VELOCITY = Schema(
     "gcx.tectonics.plate_velocity",
     {
         "speed": Variable((), "mm/yr", "speed of the moving plate"),
-        "azimuth": Variable((), "degree", "azimuth of its motion"),
+        "azimuth": Variable((), "degrees", "azimuth of its motion"),
         "east": Variable((), "mm/yr", "eastward velocity"),
         "north": Variable((), "mm/yr", "northward velocity"),
     },
@@ -39,6 +38,7 @@ def plate_velocity(pole: Pole, latitude: ArrayLike, longitude: ArrayLike) -> xr.
     45.8
     """
     pole_latitude, pole_longitude, rate = resolve_pole(pole)
+    # Kilometres per million years are millimetres per year.
     rotation = EARTH_RADIUS * np.radians(rate) * local_frame(pole_latitude, pole_longitude)[0]
     places = _labelled(latitude, longitude)
     _, east, north = local_frame(*(place.values for place in places))
@@ -57,7 +57,7 @@ def slip_residuals(catalog: xr.Dataset, pole: Pole) -> xr.DataArray:
     """The azimuth of plate motion minus each ``slip_azimuth``, in degrees within ±90."""
     latitude, longitude, observed = slip_data(catalog)
     residual = axial_difference(plate_velocity(pole, latitude, longitude).azimuth.values, observed)
-    attrs = {"units": "degree", "long_name": "plate motion minus slip azimuth"}
+    attrs = {"units": "degrees", "long_name": "plate motion minus slip azimuth"}
     return xr.DataArray(residual, {"event": catalog.event}, ["event"], "residual", attrs)
 
 

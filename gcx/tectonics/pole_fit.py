@@ -7,6 +7,7 @@ from scipy.optimize import least_squares
 from scipy.stats import chi2
 
 from gcx.core.arrays import Array
+from gcx.core.checks import check_level
 from gcx.core.errors import GcxError, warn
 from gcx.core.schema import Schema, Variable
 from gcx.tectonics.plates import axial_difference, local_frame, slip_data
@@ -23,8 +24,8 @@ POLE_FIT = Schema(
         "best_latitude": Variable((), "degrees_north", "latitude of the best pole"),
         "best_longitude": Variable((), "degrees_east", "longitude of the best pole"),
         "threshold": Variable((), "1", "largest misfit in the confidence region"),
-        "reach": Variable((), "degree", "arc from the best pole to the far end of the region"),
-        "rms": Variable((), "degree", "RMS residual at the best pole"),
+        "reach": Variable((), "degrees", "arc from the best pole to the far end of the region"),
+        "rms": Variable((), "degrees", "RMS residual at the best pole"),
     },
 )
 
@@ -33,7 +34,7 @@ LOOSE = 20.0
 
 
 def fit_pole(
-    catalog: xr.Dataset, *, error: ArrayLike = 5.0, level: float = 0.95, step: float = 0.5
+    catalog: xr.Dataset, *, error: ArrayLike = 5.0, level: float = 0.9, step: float = 0.5
 ) -> xr.Dataset:
     """χ² = Σ (residual / error)² of the catalog's ``slip_azimuth`` for poles ``step``° apart.
 
@@ -41,11 +42,9 @@ def fit_pole(
     rate and cannot tell a pole from its antipode, so the grid is the northern hemisphere. The
     region is χ² ≤ χ²min + χ²₂(level), widened by the reduced χ² where that exceeds 1.
     """
-    if not (0 < level < 1 and 0.05 <= step <= 10):
-        raise GcxError(
-            f"level {level:g} or step {step:g} is out of range: "
-            "give a level between 0 and 1 and a step of 0.05 to 10°."
-        )
+    check_level(level)
+    if not 0.05 <= step <= 10:
+        raise GcxError(f"The step is {step:g}: give 0.05 to 10°.")
     latitude, longitude, observed, errors = _usable(catalog, error)
     _, east, north = local_frame(latitude, longitude)
     rows = round(90 / step)

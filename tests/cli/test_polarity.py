@@ -69,7 +69,7 @@ def test_rays_come_from_stations_hypocentres_and_a_model(run_gcx, tmp_path):
     (tmp_path / "model.csv").write_text("thickness,vp,vs\n0,6,3.5\n")
     command = ["polarity", tmp_path / "picks.csv", "--json", "--step", 10]
     assert "--stations" in run_gcx(*command).error
-    command += ["--stations", tmp_path / "stations.csv", "--events", tmp_path / "events.csv"]
+    command += ["--stations", tmp_path / "stations.csv", "--catalog", tmp_path / "events.csv"]
     assert "--model" in run_gcx(*command).error
     outcome = run_gcx(*command, "--model", tmp_path / "model.csv")
     assert "The station list lacks S0" in outcome.stderr

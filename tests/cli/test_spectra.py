@@ -8,7 +8,7 @@ import pytest
 import xarray as xr
 
 import gcx
-from gcx.cli import spectra_runs
+from gcx.cli import spectra_run
 from tests.gridsearch.twins import network
 from tests.spectra.synthetic import local_event
 
@@ -50,9 +50,9 @@ def event_folder(folder, table="", **source):
 
 @pytest.fixture
 def no_figures(monkeypatch):
-    write = spectra_runs.write_results
+    write = spectra_run.write_results
     monkeypatch.setattr(
-        spectra_runs, "write_results", lambda to, texts, _, **rest: write(to, texts, {}, **rest)
+        spectra_run, "write_results", lambda to, texts, _, **rest: write(to, texts, {}, **rest)
     )
 
 

@@ -22,7 +22,8 @@ def reported(tmp_path_factory):
     (folder / "inversion.json").write_text(json.dumps(document))
     for name in ("fits-10", "fits-2", "fits", "time_function"):
         shutil.copy(folder / "fits.png", folder / f"inversion_{name}.png")
-    shutil.copy(folder / "fits.png", folder / "holiday.png")
+    for name in ("polarities", "holiday"):
+        shutil.copy(folder / "fits.png", folder / f"{name}.png")
     with pytest.warns(gcx.GcxWarning, match="inversion.zarr is missing"):
         write_report(folder)
     return folder
@@ -40,7 +41,7 @@ def test_page_holds_each_solution_and_its_files(reported):
     search, inversion = page.findall(".//section")
     figures = [[image.get("alt") for image in part.iter("img")] for part in (search, inversion)]
     assert figures == [
-        ["beachball", "map", "fits", "depth", "slices", "marginals"],
+        ["beachball", "map", "fits", "depth", "slices", "marginals", "polarities"],
         ["fits", "fits-2", "fits-10", "time_function"],
     ]
     rows = {row[0].text: [cell.text for cell in row[1:]] for row in inversion.iter("tr")}
@@ -58,7 +59,7 @@ def test_page_works_alone_in_a_browser_and_text_stays_text(reported, tmp_path):
     alone = shutil.copy(reported / "report.html", tmp_path / "report.html")
     with chromium_page() as page:
         page.goto(alone.as_uri())
-        assert page.evaluate("[...document.images].filter(i => i.naturalWidth > 500).length") == 10
+        assert page.evaluate("[...document.images].filter(i => i.naturalWidth > 500).length") == 11
         assert page.locator("b, script").count() == 0
         assert '<b>&"bold"</b>' in page.locator(".warnings").inner_text()
         assert page.locator("pre").inner_text().startswith("# </pre><b>")

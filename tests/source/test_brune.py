@@ -18,5 +18,5 @@ def test_moment_from_the_far_field_s_pulse_in_si_units():
 
 def test_missing_values_pass_and_impossible_ones_do_not():
     np.testing.assert_allclose(brune.source_duration([0.5, np.nan]), [2, np.nan])
-    with pytest.raises(GcxError, match="corner frequency of 0"):
+    with pytest.raises(GcxError, match="corner frequency is 0"):
         brune.source_radius([1, 0], 3.5)

@@ -179,7 +179,7 @@ def test_missing_picks_are_predicted_and_the_model_gives_the_constants():
     made["pick"][0] = made["pick"][1, 1] = np.nan
     found = source_spectra(made, model=slow)
     np.testing.assert_allclose(found["window"][:, 0], picked, atol=1e-3)
-    assert json.loads(found.attrs["method"])["density"] == 2
+    assert json.loads(found.attrs["settings"])["density"] == 2
     assert float(found.moment / unpicked.moment) == pytest.approx(2 / 2.7 / 1.2**3, rel=0.02)
     soft = source_spectra(made, SpectralMethod(site_vs=VS / 2, site_density=1.35), model=HALF_SPACE)
     assert float(soft.moment / unpicked.moment) == pytest.approx(0.5)

@@ -61,7 +61,7 @@ def test_misfit_cube_is_the_sum_of_residuals_at_each_pole():
     [((48.7, -78.2), (48.7, -78.2)), ((-30.3, 0.2), (30.3, -179.8)), ((0.2, 20.4), (0.2, 20.4))],
 )
 def test_wide_data_recover_the_pole_between_nodes(pole, found):
-    fit = fit_pole(synthetic((*pole, 1)), step=1)
+    fit = fit_pole(synthetic((*pole, 1)), level=0.95, step=1)
     assert (fit.best_latitude, fit.best_longitude) == pytest.approx(found, abs=1e-4)
     assert fit.reach < 5
 
@@ -78,7 +78,7 @@ def test_the_region_holds_the_true_pole_as_often_as_it_claims():
 def test_the_gulf_alone_constrains_the_pole_poorly():
     slip = read_catalog("goff1987-slip-vectors")
     with pytest.warns(GcxWarning, match="constrain the pole poorly"):
-        fit = fit_pole(slip, step=1)
+        fit = fit_pole(slip, level=0.95, step=1)
     assert fit.reach > 45
     assert fit.region.sel(latitude=50.25, longitude=-76.03, method="nearest")
     assert fit.region.mean() < 0.05

@@ -47,7 +47,7 @@ def locate(
 ) -> None:
     """Locate earthquakes from P and S picks, with error ellipses."""
     from gcx.arrivals import location
-    from gcx.arrivals.location_files import records
+    from gcx.arrivals.location_tables import records
     from gcx.cli import locating
     from gcx.cli.computing import computing
     from gcx.cli.output import collect_warnings, to_json

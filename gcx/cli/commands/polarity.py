@@ -22,7 +22,7 @@ def polarity(
     stations: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Stations, for missing azimuths.")
     ] = None,
-    events: Annotated[
+    catalog: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Hypocentres, such as gcx locate's locations.csv."),
     ] = None,
@@ -51,7 +51,7 @@ def polarity(
 
     with collect_warnings():
         nodes = grid(step=step)
-        picks = polarity_results.read_inputs(file, event, model, stations, events, depth)
+        picks = polarity_results.read_inputs(file, event, model, stations, catalog, depth)
         with computing(scheduler):
             found = fit_polarities(picks, nodes, level=level, method=method)
         if output is not None:

@@ -27,8 +27,9 @@ def spectra(
     """
     from gcx.cli.computing import computing
     from gcx.cli.output import to_json
+    from gcx.cli.spectra_batch import run_many
     from gcx.cli.spectra_documents import summary, table
-    from gcx.cli.spectra_runs import run_many, run_one
+    from gcx.cli.spectra_run import run_one
 
     with computing(scheduler):
         if len(events) == 1:

@@ -1,4 +1,4 @@
-"""The steps of ``gcx spectra``, for one event file or for many."""
+"""``gcx spectra`` for many event files, each in a process and a folder of its own."""
 
 import multiprocessing
 import sys
@@ -7,7 +7,6 @@ from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
-from dataclasses import fields, replace
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,19 +15,13 @@ from warnings import catch_warnings
 import dask
 import xarray as xr
 from dask.system import CPU_COUNT
-from pydantic import Field, create_model
 from threadpoolctl import threadpool_limits
 
-from gcx.cli.event_file import EventFile, Section, load_event_file
-from gcx.cli.output import collect_warnings, to_json
-from gcx.cli.result_files import write_results
-from gcx.cli.search_settings import ConfidenceSection
-from gcx.cli.spectra_documents import events_csv, spectra_document
+from gcx.cli.result_files import check_folder
+from gcx.cli.spectra_documents import events_csv
+from gcx.cli.spectra_run import measure_event, write_event
 from gcx.core.errors import GcxError, GcxWarning
-from gcx.core.storage import save
-from gcx.core.text import check_replaceable, write_text
-from gcx.plot import source_spectra as figures
-from gcx.spectra.estimate import source_spectra
+from gcx.core.text import write_text
 from gcx.spectra.method import SpectralMethod
 from gcx.spectra.schema import PARAMETERS
 
@@ -37,10 +30,6 @@ EVENTS_AT_ONCE = 64
 # Readers catch warnings, whose state is global: a process must take one event at a time.
 _TURN = threading.Lock()
 
-_KEYS: dict[str, Any] = {field.name: (field.type, Field(None)) for field in fields(SpectralMethod)}
-# ``[spectra]``: a preset, and the arguments of :class:`gcx.SpectralMethod`.
-SpectraSection = create_model("SpectraSection", __base__=Section, preset=(str, None), **_KEYS)
-
 
 class _Outcome(NamedTuple):
     spectra: xr.Dataset | None
@@ -48,18 +37,11 @@ class _Outcome(NamedTuple):
     problem: str
 
 
-def run_one(event: Path, output: Path, preset: str | None, *, overwrite: bool) -> dict[str, Any]:
-    """Measure one event and write its results."""
-    _check_folder(output)
-    with collect_warnings() as warnings:
-        return _write(_measure(event, preset), warnings, output, overwrite)
-
-
 def run_many(
     events: list[Path], output: Path, preset: str | None, *, overwrite: bool
 ) -> list[dict[str, Any]]:
     """Measure events in parallel, each into its own folder. One that fails gets a ``problem``."""
-    _check_folder(output)
+    check_folder(output)
     if preset is not None:
         SpectralMethod.preset(preset)
     names = _names(events)
@@ -80,34 +62,6 @@ def run_many(
     return documents
 
 
-def _measure(event: Path, preset: str | None) -> xr.Dataset:
-    file = load_event_file(event)
-    given = file.section("spectra", SpectraSection).model_dump(exclude_none=True)
-    preset = preset or given.get("preset")
-    given.pop("preset", None)
-    try:
-        method = SpectralMethod.preset(preset, **given) if preset else SpectralMethod(**given)
-    except GcxError as error:
-        raise GcxError(f"{file.path}, [spectra]: {error}") from None
-    level, model = file.section("confidence", ConfidenceSection).level, _model(file)
-    # [data] dt is the coarse interval of a waveform search, and would hide the corner.
-    data = file.data.model_dump(exclude_none=True, exclude={"dt"})
-    file = replace(file, tables={**file.tables, "data": data})
-    waveforms = file.waveforms(lowest_frequency=method.lowest_frequency)
-    return source_spectra(waveforms, method, model=model, level=level)
-
-
-def _model(file: EventFile) -> xr.Dataset | None:
-    """The first model of ``[greens]``, if there is one."""
-    if "greens" not in file.tables:
-        return None
-    from gcx.cli.preparation import read_greens
-
-    greens = read_greens(file)
-    listed = greens.values() if isinstance(greens, dict) else greens
-    return next((one for one in listed if "vs" in one), None)
-
-
 @contextmanager
 def _processes(count: int) -> Iterator[dict[str, Any]]:
     """The options that run tasks in local processes, unless Dask has been given a scheduler."""
@@ -122,7 +76,7 @@ def _attempt(event: Path, preset: str | None) -> _Outcome:
     spectra, problem = None, ""
     with _TURN, threadpool_limits(1), catch_warnings(record=True, action="always") as caught:
         try:
-            spectra = _measure(event, preset)
+            spectra = measure_event(event, preset)
         except (GcxError, OSError) as error:
             problem = str(error)
         except Exception as error:  # Whatever one event's files set off, the others go on.
@@ -135,30 +89,12 @@ def _finish(output: Path, overwrite: bool, name: str, outcome: _Outcome) -> dict
     document, problem = dict.fromkeys(PARAMETERS) | {"warnings": outcome.warnings}, outcome.problem
     if outcome.spectra is not None:
         try:
-            document = _write(outcome.spectra, outcome.warnings, output / name, overwrite)
+            document = write_event(outcome.spectra, outcome.warnings, output / name, overwrite)
         except GcxError as error:
             problem = str(error)
     for message in outcome.warnings + [f"no result: {problem}"] * bool(problem):
         print(f"Warning: {name}: {message}", file=sys.stderr)
     return {"event_id": name, **document, "problem": problem}
-
-
-def _write(
-    spectra: xr.Dataset, warnings: list[str], folder: Path, overwrite: bool
-) -> dict[str, Any]:
-    document = spectra_document(spectra) | {"warnings": warnings}
-    text, store = to_json(document) + "\n", folder / "spectra.zarr"
-    if not overwrite and not store.exists():
-        check_replaceable(folder / "spectra.json", text)
-    # The store knows its inputs: once it is accepted, the files beside it are of the same work.
-    save(spectra, store, overwrite=overwrite)
-    drawings = {
-        "spectra_stations.png": partial(figures.station_spectra, spectra),
-        "spectra_network.png": partial(figures.network_spectrum, spectra),
-        "spectra_windows.png": partial(figures.spectral_windows, spectra),
-    }
-    write_results(folder, {"spectra.json": text}, drawings, overwrite=True)
-    return document
 
 
 def _adds_rows(output: Path, documents: list[dict[str, Any]]) -> bool:
@@ -168,11 +104,6 @@ def _adds_rows(output: Path, documents: list[dict[str, Any]]) -> bool:
     # A row that has a result ends with its empty problem.
     kept = old[:1] + [row for row in old[1:] if row.endswith(",")]
     return set(kept) <= set(events_csv(documents).splitlines())
-
-
-def _check_folder(output: Path) -> None:
-    if output.exists() and not output.is_dir():
-        raise GcxError(f"{output} is a file: -o names a folder for the results.")
 
 
 def _names(events: list[Path]) -> list[str]:
