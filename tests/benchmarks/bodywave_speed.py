@@ -4,6 +4,7 @@ Run from the top of the source tree: python -m tests.benchmarks.bodywave_speed
 """
 
 import time
+import warnings
 
 import gcx
 from examples import goff1987_twins as twins
@@ -17,6 +18,7 @@ def timed(label, function, *arguments, **options):
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", gcx.GcxWarning)
     windows = timed("Synthetic records and windows", twins.twin, *twins.MAY_1974, count=30)
     point = timed("Point source, with its cube", gcx.invert_body_waves, windows, duration=8)
     timed("Scan of 20 depths", gcx.scan_body_waves, windows, point)
