@@ -1,5 +1,6 @@
 """The ``gcx`` command: gathers the subcommands and turns a user's mistake into one line."""
 
+import io
 import pkgutil
 import sys
 from importlib import import_module
@@ -44,6 +45,9 @@ def build_app() -> typer.Typer:
 
 def main(arguments: list[str] | None = None) -> None:
     """Run the command line and exit."""
+    # A terminal without ° or ± must not cost the result.
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.encoding.lower() != "utf-8":
+        sys.stdout.reconfigure(errors="replace")
     try:
         build_app()(arguments, prog_name="gcx")
     except GcxError as error:

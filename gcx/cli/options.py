@@ -1,13 +1,34 @@
 """Arguments and options that several commands share."""
 
+import tempfile
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from gcx.core.errors import GcxError
+
+
+def _writable(folder: Path) -> Path:
+    """Refuse a folder that cannot take the results, before any work is done."""
+    nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    if not nearest.is_dir():
+        raise GcxError(f"{nearest} is a file: -o names a folder for the results.")
+    try:
+        tempfile.TemporaryFile(dir=nearest).close()
+    except OSError as error:
+        raise GcxError(
+            f"Cannot write in {nearest} ({error.strerror}): give another folder with -o."
+        ) from None
+    return folder
+
+
 EventPath = Annotated[Path, typer.Argument(metavar="EVENT", help="The event file (TOML).")]
 OutputFolder = Annotated[
-    Path, typer.Option("--output", "-o", metavar="DIR", help="Folder for results and figures.")
+    Path,
+    typer.Option(
+        "--output", "-o", metavar="DIR", callback=_writable, help="Folder for results and figures."
+    ),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as one JSON document.")]
 Overwrite = Annotated[

@@ -36,7 +36,12 @@ def read_greens(file: EventFile) -> Any:
 
     def load(name: str) -> xr.Dataset:
         if section.bank:
-            return open_dataset(name if "://" in name else file.resolve(name))
+            bank = open_dataset(name if "://" in name else file.resolve(name))
+            if "greens" not in bank:
+                raise GcxError(f"{name} is not a bank: make one with gcx bank build or import.")
+            return bank
+        if Path(name).suffix in (".zarr", ".zip", ".nc"):
+            raise GcxError(f"{file.path}: {name} is no velocity model: give a bank as 'bank'.")
         # A bare word that is no file here names a model that gcx ships.
         bare = Path(name).name == name and not Path(name).suffix
         return read_model(name if bare and not file.resolve(name).exists() else file.resolve(name))

@@ -49,8 +49,9 @@ def _parse_part(part: str, whole: str, name: str) -> Array:
         raise _malformed(whole, name)
     start, stop, step = numbers
     if step <= 0 or stop < start:
+        wrap = " Angles may run on, as in 340:380:5." if name in ("strike", "rake") else ""
         raise GcxError(
-            f"{name} '{whole}' is empty: give start:stop:step with start ≤ stop, step > 0."
+            f"{name} '{whole}' is empty: give start:stop:step with start ≤ stop, step > 0.{wrap}"
         )
     count = np.floor((stop - start) / step + 1e-9) + 1
     if count > LONGEST_AXIS:

@@ -24,6 +24,7 @@ from gcx.core.origins import stores_read
 from gcx.core.record import MEND
 from gcx.greens.bank import BANK
 from gcx.greens.sharing import distance_unit, find_nodes
+from gcx.greens.synthesis import FLAT_FRACTION
 from gcx.greens.warping import passing_slowness, read_at
 from gcx.waveforms.filtering import band_pass
 
@@ -75,6 +76,8 @@ def sample_bank(
     rows = find_nodes(bank, "depth", depths)
     if bank.attrs.get("prefiltered") and highest_frequency:
         warn("The bank was imported already filtered: keep the band well inside its own.")
+    if highest_frequency:
+        _check_bandwidth(bank, highest_frequency)
     stencils = [_stencil(bank, *place) for place in zip(distances, names, strict=True)]
     columns = np.unique(np.concatenate([stencil.nodes for stencil in stencils]))
     near = _read(bank, rows, columns)
@@ -113,6 +116,22 @@ def _is_teleseismic(bank: xr.Dataset) -> bool:
 
 def _interval(bank: xr.Dataset) -> float:
     return float(bank.time.values[-1] - bank.time.values[0]) / (bank.time.size - 1)
+
+
+def _check_bandwidth(bank: xr.Dataset, highest: float) -> None:
+    """Synthetics that lack the top of the band fit badly, and bias the moment."""
+    dt = _interval(bank)
+    nyquist = 0.5 / dt
+    faithful = bank.attrs.get("highest_frequency", nyquist)
+    needed = FLAT_FRACTION / 2 / highest
+    remedy = f"lower the band, or build a bank with a dt of {needed:.3g} s or less."
+    if highest >= nyquist * (1 - 1e-9):
+        raise GcxError(
+            f"The band reaches {highest:g} Hz, which a bank sampled every {dt:g} s "
+            f"does not hold: {remedy}"
+        )
+    if highest > faithful * (1 + 1e-9):
+        warn(f"The band reaches {highest:g} Hz, but the bank fades from {faithful:g} Hz: {remedy}")
 
 
 def _stencil(bank: xr.Dataset, distance: float, station: str) -> _Stencil:

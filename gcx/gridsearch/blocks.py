@@ -37,6 +37,10 @@ def with_all_axes(cube: xr.Dataset) -> xr.Dataset:
     names = [name for name in CUBE_AXES if name in cube.coords]
     if stray := set(cube.misfit.dims) - set(names):
         raise GcxError(f"The cube has an unknown axis '{stray.pop()}': select one value along it.")
+    if empty := [name for name, size in cube.misfit.sizes.items() if not size]:
+        raise GcxError(f"The cube has no {empty[0]} left: select within the range searched.")
+    if descending := [name for name in cube.misfit.dims if _out_of_order(cube[name])]:
+        cube = cube.sortby(descending)
     lost = [name for name in names if name not in cube.dims]
     whole = cube.drop_vars(lost).assign_coords(
         {name: cube[name].variable.set_dims(name) for name in lost}
@@ -48,6 +52,10 @@ def with_all_axes(cube: xr.Dataset) -> xr.Dataset:
             [n for n in lost if n not in (*SOURCE_TYPE_AXES, *ORIENTATION_AXES)]
         )
     return whole
+
+
+def _out_of_order(axis: xr.DataArray) -> bool:
+    return axis.dtype.kind in "iuf" and bool((np.diff(axis.values) < 0).any())
 
 
 def for_each_block(
@@ -105,7 +113,8 @@ def lowest_node(misfit: xr.DataArray) -> tuple[dict[str, int], float]:
     value, index = min(for_each_block(_lowest_in_block, [misfit]))
     if value == -np.inf:
         raise GcxError(
-            "The cube has nodes that were never computed: run the search again to fill them."
+            "The cube has nodes that were never computed: run the search again to fill them. "
+            "To look at a part of a cube, use .sel and not .where."
         )
     return dict(zip(map(str, misfit.dims), index, strict=True)), value
 

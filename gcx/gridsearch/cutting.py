@@ -20,7 +20,7 @@ from gcx.gridsearch.shifts import largest_lag
 from gcx.gridsearch.window import Window, working_interval
 from gcx.source.tensors import ELEMENTS
 from gcx.waveforms.resampling import resample
-from gcx.waveforms.schema import WAVEFORMS
+from gcx.waveforms.schema import COMPONENTS, WAVEFORMS
 
 Greens = xr.Dataset | Sequence[xr.Dataset]
 
@@ -161,7 +161,7 @@ def _select(
     waveforms: xr.Dataset, windows: Sequence[Window], sources: Sequence[xr.Dataset], dt: float
 ) -> tuple[list[Trace], dict[str, str]]:
     """Every window's traces, in an order that the order of the stations does not change."""
-    waveforms = waveforms.sortby("station")
+    waveforms = waveforms.sortby("station").reindex(component=list(COMPONENTS))
     traces, left_out = [], []
     for window in windows:
         source = choose_bank(sources, teleseismic=window.kind.teleseismic, window=window.name)

@@ -15,6 +15,7 @@ from gcx.earth.model import check_model
 from gcx.earth.rays import first_arrival
 from gcx.greens.bank import build_bank, first_time
 from gcx.greens.sampling import sample_bank
+from gcx.greens.synthesis import FLAT_FRACTION
 from gcx.gridsearch.selection import Trace
 from gcx.gridsearch.window import working_interval
 from gcx.waveforms.events import event_of
@@ -96,6 +97,9 @@ def _compute_bank(
     model, teleseismic = check_model(model), traces[0].window.kind.teleseismic
     # Solving costs the cube of the top frequency, and the filter leaves nothing near the Nyquist.
     interval = max(dt, working_interval([trace.window for trace in traces], 10) or dt)
+    # Records stay faithful nearer their Nyquist frequency than the solver does.
+    if any(trace.band and trace.band[1] > FLAT_FRACTION / 2 / interval for trace in traces):
+        interval /= 2
     duration = 0.0
     for trace in traces:
         window, path = trace.window, paths.sel(station=trace.station)

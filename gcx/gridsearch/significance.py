@@ -24,12 +24,17 @@ _MARGIN = 4.0
 
 
 def fits_like_noise(cube: xr.Dataset, best: Mapping[str, int]) -> bool:
-    """True if no mechanism fits the records clearly better than some mechanism fits noise."""
-    windows = windows_of(cube, best)
+    """Whether a cube's records are noise, judged at its best node."""
+    tensor = unit_tensors(node_values(cube, best))
+    return is_noise(windows_of(cube, best), tensor, cube.attrs.get("norm", "l2"))
+
+
+def is_noise(windows: xr.Dataset, tensor: Array, norm: str = "l2") -> bool:
+    """True if not even the best unit ``tensor`` fits clearly better than mechanisms fit noise."""
     rng = np.random.default_rng(0)
     strike, cosine, rake = rng.uniform([0, 0, -180], [360, 1, 180], (_MECHANISMS, 3)).T
     tensors = tensor_from_plane(strike, np.degrees(np.arccos(cosine)), rake)
-    tensors[0] = unit_tensors(node_values(cube, best))
+    tensors[0] = tensor
     observed = windows.observed.transpose("trace", "sample").fillna(0)
     scores = []
     for values in [
@@ -37,9 +42,7 @@ def fits_like_noise(cube: xr.Dataset, best: Mapping[str, int]) -> bool:
         *(_surrogate(observed.values, windows.samples.values, rng) for _ in range(_SURROGATES)),
     ]:
         terms = correlate(windows.assign(observed=observed.copy(data=values)))
-        misfit = fit_moment(
-            *station_terms(terms, tensors), terms.data_energy, cube.attrs.get("norm", "l2")
-        )[0]
+        misfit = fit_moment(*station_terms(terms, tensors), terms.data_energy, norm)[0]
         scores.append(-np.log(max(misfit.min(), 1e-12)))
     return bool(scores[0] < np.mean(scores[1:]) + _MARGIN * np.std(scores[1:], ddof=1))
 

@@ -7,6 +7,7 @@ from gcx.core.arrays import Array
 from gcx.core.errors import GcxError, suggest, warn
 from gcx.gridsearch.checks import require_explosion_terms, warn_of_edges, warn_of_shifts
 from gcx.gridsearch.confidence.noise import estimate_noise
+from gcx.gridsearch.significance import is_noise
 from gcx.gridsearch.solution import describe_fit, response_nodes, shifted_responses, windows_of
 from gcx.inversion.tensor_shifts import best_lags
 from gcx.source import decompose, moment_magnitude, planes_from_tensor, scalar_moment
@@ -34,19 +35,22 @@ def invert_tensor(windows: xr.Dataset, *, tensor: str = "deviatoric") -> xr.Data
         require_explosion_terms(windows)
     if "depth" not in windows.dims:
         windows = windows.assign(responses=windows.responses.expand_dims("depth"))
-    fits = [
-        max(
-            (_solve(node, basis) for node in response_nodes(at)),
-            key=lambda fit: float(fit.variance_reduction),
-        )
-        for at in (windows.isel(depth=index) for index in range(windows.sizes["depth"]))
-    ]
+    fits, nodes = zip(
+        *(_solve_depth(windows.isel(depth=n), basis) for n in range(windows.sizes["depth"])),
+        strict=True,
+    )
     varying = [name for name in fits[0].data_vars if name not in ("observed", "weight")]
     result = xr.concat(fits, "depth", data_vars=varying, coords="different", compat="equals")
     best = int(result.variance_reduction.values.argmax())
     warn_of_edges(result, {"depth": best})
     warn_of_shifts(fits[best])
     _warn_if_ill_conditioned(fits[best], tensor)
+    if is_noise(nodes[best], fits[best].tensor.values / float(fits[best].moment)):
+        warn(
+            "The records fit no better than noise would, so the tensor means nothing: "
+            "check the origin, the band and the windows."
+        )
+        result = result.assign_attrs(fits_like_noise=1)
     return result.assign_attrs(
         gcx_kind="inversion", tensor=tensor, best_depth=float(result.depth[best])
     )
@@ -57,6 +61,12 @@ def basis_of(tensor: str) -> Array:
     if tensor not in BASES:
         raise GcxError(f"Unknown kind of tensor '{tensor}': {suggest(tensor, BASES)}")
     return BASES[tensor]
+
+
+def _solve_depth(windows: xr.Dataset, basis: Array) -> tuple[xr.Dataset, xr.Dataset]:
+    """The best fit over any further axes, and the windows that it is of."""
+    solved = ((_solve(node, basis), node) for node in response_nodes(windows))
+    return max(solved, key=lambda pair: float(pair[0].variance_reduction))
 
 
 def _solve(windows: xr.Dataset, basis: Array) -> xr.Dataset:

@@ -8,6 +8,7 @@ from gcx.gridsearch.confidence.extent import aligned_angles
 from gcx.gridsearch.confidence.measure import axis_measure
 from gcx.gridsearch.confidence.posterior import Likelihood
 from gcx.gridsearch.confidence.rises import grid_rise
+from gcx.inversion.tensor import BASES
 from gcx.source import decompose, moment_magnitude, planes_from_tensor, scalar_moment
 
 _DRAWS = 4000
@@ -18,6 +19,11 @@ def draw_solutions(result: xr.Dataset) -> tuple[Array, Array]:
     rng = np.random.default_rng(0)
     misfit, depths = 1 - result.variance_reduction / 100, result.depth.values
     best = int(misfit.values.argmin())
+    if result.attrs.get("fits_like_noise"):
+        # Nothing is ruled out: any depth, and any tensor of about the size that noise suggests.
+        basis = BASES[result.attrs["tensor"]]
+        amounts = rng.normal(0, float(result.moment[best]), (_DRAWS, len(basis)))
+        return rng.uniform(depths[0], depths[-1], _DRAWS), amounts @ basis / np.sqrt(len(basis))
     tails = float(result.noise_tails[best])
     scale = float(result.noise_scale[best]) + grid_rise(misfit, {"depth": best})
     chance = Likelihood(float(misfit[best]), max(scale, 1e-9), tails, 1)(

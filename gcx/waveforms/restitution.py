@@ -22,6 +22,10 @@ from gcx.waveforms.stretches import Stretch
 RAMP_SHARE = 1 / 3
 LONGEST_RAMP = 40.0
 FEWEST_QUIET_SAMPLES = 10
+# Fewer seconds of noise than this do not fix an accelerometer's baseline.
+SHORT_LEAD = 10.0
+# White noise, integrated twice, seems to run away by some hundred times its scatter.
+_CLEAR_RUNAWAY = 1000
 # More than any instrument has zeros at the origin: a seismometer has three, a DC filter adds one.
 _INTEGRATIONS = 5
 # Nepers by which the leaky integrators decay over the length of a record.
@@ -54,6 +58,9 @@ def restitute(
         if instrument.lowest_frequency and not from_rest:
             record = replace(record, values=record.values - _level(record.values))
         values = _sample(_deconvolve(_padded_and_thinned(record, dt), instrument), times)
+        if from_rest and (lead := quiet * record.dt) < SHORT_LEAD:
+            noise = np.ptp(record.values[:quiet]) / _accelerometer_gain(instrument)
+            values -= _runaway(values, times - record.start, noise, lead)
     else:
         values = instrument * _sample(record, times)
     if lowest_frequency:
@@ -80,6 +87,28 @@ def _start_from_rest(record: Stretch, quiet: int, *, drifting: bool) -> Stretch:
     values = record.values - _level(record.values[: ramp if drifting else quiet])
     values[:ramp] *= np.hanning(2 * ramp + 1)[:ramp]
     return replace(record, values=values)
+
+
+def _accelerometer_gain(instrument: Instrument) -> float:
+    """Recorded units per m/s² at the longest periods; infinite if that is not constant."""
+    first, second = np.abs(instrument.values[:2]) / (2 * np.pi * instrument.frequencies[:2]) ** 2
+    return float(first) if np.isclose(first, second, rtol=1e-2, atol=0) else np.inf
+
+
+def _runaway(displacement: Array, times: Array, noise: float, lead: float) -> Array:
+    """The curve v·t + a·t²/2 along which the late record moves, though the ground is at rest.
+
+    It is zero unless ``lead`` seconds of ``noise`` (m/s²) before P can have hidden v and a.
+    """
+    late = slice(times.size // 3, None)
+    if not noise or times[late].size < FEWEST_QUIET_SAMPLES:
+        return np.zeros(times.size)
+    weights = np.hanning(times[late].size)
+    half, velocity, _ = curve = np.polyfit(times[late], displacement[late], 2, w=weights)
+    hidden = abs(velocity) <= noise * lead and abs(2 * half) <= noise
+    scatter = np.std(weights * (displacement[late] - np.polyval(curve, times[late])))
+    clear = abs(velocity) * times[-1] > _CLEAR_RUNAWAY * scatter
+    return hidden * (clear * velocity * times + half * times**2)
 
 
 def _padded_and_thinned(record: Stretch, dt: float) -> Stretch:

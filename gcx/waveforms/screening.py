@@ -18,6 +18,8 @@ SHORTEST_STRETCH = 16
 _FROZEN_SAMPLES = 20
 # A digitiser with nothing on its input still flickers by a count or two.
 _DEAD_COUNTS = 4
+# The share of a record's range below which a step from padding does no harm.
+_NEGLIGIBLE = 0.005
 
 
 @dataclass
@@ -141,6 +143,11 @@ def _without_frozen(
     # Noise is steady, whereas what rings ahead of a synthetic arrival grows.
     earlier, later = (np.median(half) for half in np.array_split(noise, 2))
     if earlier <= (2 if whole_counts else 0) or later > 2 * earlier:
+        return [part]
+    # Padding in front of a synthetic record is as good as the rounding noise that follows it.
+    padding = runs(frozen) == [slice(0, frozen.sum())] and not whole_counts
+    onset = part.values[: frozen.sum() + _FROZEN_SAMPLES]
+    if padding and np.ptp(onset) < _NEGLIGIBLE * np.ptp(part.values):
         return [part]
     spans = [
         f"{part.time(run.start):.1f} to {part.time(run.stop - 1):.1f} s" for run in runs(frozen)

@@ -1,3 +1,4 @@
+import io
 import json
 import shutil
 
@@ -111,6 +112,8 @@ def test_further_axes_and_a_shared_bank(run_gcx, edit, tmp_path):
         ("step = 10", "step = 0.01", "would take"),
         ('"2.5:8.5:3"', '"8:2:1"', "'8:2:1' is empty"),
         ("[grid]", '[search]\nnorm = "l3"\n[grid]', "norm 'l3'"),
+        ('"model.csv"', '"bank.zarr"', "give a bank as 'bank'"),
+        ("step = 10", 'strike = "340:20:5"', "as in 340:380:5"),
         ('model = "model.csv"', "", "either 'model' or 'bank'"),
     ],
 )
@@ -118,6 +121,20 @@ def test_a_mistake_is_one_line(run_gcx, edit, tmp_path, old, new, message):
     outcome = run_gcx("search", edit(old, new), "-o", tmp_path / "out", "--json")
     assert message in outcome.error and outcome.stdout == ""
     assert not (tmp_path / "out" / "cube.zarr").exists()
+
+
+@pytest.mark.parametrize("command", [["demo"], ["search", "e.toml"], ["invert", "e.toml"]])
+@pytest.mark.parametrize("folder", ["taken", "taken/results"])
+def test_an_output_folder_that_is_a_file_is_refused_first(run_gcx, tmp_path, command, folder):
+    (tmp_path / "taken").write_text("mine")
+    assert "taken is a file" in run_gcx(*command, "-o", tmp_path / folder).error
+
+
+def test_an_ascii_terminal_gets_the_summary(run_gcx, edit, tmp_path, monkeypatch):
+    stream = io.TextIOWrapper(io.BytesIO(), "ascii", write_through=True)
+    monkeypatch.setattr("sys.stdout", stream)
+    assert run_gcx("invert", edit(), "-o", tmp_path / "résultats").status == 0
+    assert b"Variance reduction" in stream.buffer.getvalue()
 
 
 def test_invert_gives_the_tensor_by_depth(run_gcx, edit, tmp_path):

@@ -142,3 +142,10 @@ def test_the_fast_reader_matches_the_plain_one():
     np.testing.assert_allclose(
         read_at(traces, positions), resample(traces, 0, 1, positions), atol=2e-3
     )
+
+
+def test_a_band_beyond_what_the_bank_holds_is_flagged(bank):
+    with pytest.warns(gcx.GcxWarning, match="0.4 Hz, but the bank fades from 0.3 Hz.*0.75 s"):
+        sample(bank, [100], highest_frequency=0.4)
+    with pytest.raises(gcx.GcxError, match="sampled every 1 s does not hold"):
+        sample(bank, [100], highest_frequency=0.5)

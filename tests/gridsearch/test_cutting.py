@@ -12,6 +12,7 @@ from gcx.gridsearch import plain
 from gcx.gridsearch.cap_weights import apply_cap_weights
 from gcx.source import kagan_angle, tensor_from_plane
 from gcx.waveforms.cap import read_cap_weights
+from gcx.waveforms.resampling import resample
 from tests.gridsearch.conftest import BAND, DEPTH, PLANE, full_window, twin_records
 from tests.gridsearch.twins import MOMENT, crust, event_at, network
 
@@ -267,3 +268,19 @@ def test_cap_weights_choose_stations_components_and_shifts(clean_records, exact_
 def test_a_bad_window_says_what_to_change(settings, message):
     with pytest.raises(GcxError, match=message):
         Window(**{"phase": "full", "band": BAND, "length": 100} | settings)
+
+
+def test_a_model_serves_a_band_near_the_nyquist_frequency_of_the_records():
+    band = (0.05, 0.19)
+    fine = twin_records(band=band).isel(station=[0])
+    times = fine.time.values[fine.time.values % 2 == 0]
+    thinned = resample(fine.displacement.values, float(fine.time[0]), 1.0, times)
+    records = fine.sel(time=times)
+    records["displacement"] = records.displacement.copy(data=thinned)
+    _, fit = true_fit(records, crust(), full_window(band=band, max_shift=0))
+    assert fit.misfit < 0.01
+
+
+def test_records_may_be_cut_down_to_one_component(clean_records, exact_bank):
+    cut, fit = true_fit(clean_records.sel(component=["Z"]), exact_bank, full_window())
+    assert set(cut.component.values) == {"Z"} and fit.misfit < 1e-3

@@ -191,3 +191,11 @@ def test_unknown_norm_and_swapped_arguments(windows):
         search(windows, COARSE, norm="L1")
     with pytest.raises(GcxError, match="Expected a"):
         search(COARSE, windows)
+
+
+def test_a_reversed_cube_gives_the_same_ranges_and_an_empty_one_is_refused(noisy_cube):
+    cube = noisy_cube.sel(depth=[6, 8, 10], dip=[70, 80, 90])
+    backwards = cube.sortby(["depth", "strike"], ascending=False)
+    np.testing.assert_allclose(backwards.gcx.confidence().ranges, cube.gcx.confidence().ranges)
+    with pytest.raises(GcxError, match="no depth left"):
+        cube.sel(depth=slice(50, 60)).gcx.best()

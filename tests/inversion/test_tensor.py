@@ -114,3 +114,13 @@ def test_mttimes_own_files_give_mttimes_tensors(cases):
         assert found.percent_dc == pytest.approx(
             float(re.search(r"DC\s+=\s+(\S+)", text)[1]), abs=0.6
         )
+
+
+@pytest.mark.filterwarnings("ignore:Shifts are at", "ignore:The best depth")
+def test_pure_noise_is_flagged_and_leaves_wide_ranges(late_windows):
+    noise = 1e-7 * np.random.default_rng(0).normal(size=late_windows.observed.shape)
+    windows = late_windows.assign(observed=late_windows.observed.copy(data=noise))
+    with pytest.warns(GcxWarning, match="no better than noise"):
+        result = gcx.invert_tensor(windows.sel(depth=[4, 12]))
+    ranges = central_ranges(result.sel(depth=result.best_depth), *draw_solutions(result), 0.9)
+    assert np.ptp(ranges["rake"]) > 90 and np.ptp(ranges["depth"]) > 7

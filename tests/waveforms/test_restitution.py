@@ -180,3 +180,16 @@ def test_a_sensitivity_that_contradicts_the_stages_is_reported():
     stations[0][0][0].response.instrument_sensitivity.value *= 2
     with pytest.warns(GcxWarning, match="BHZ: .* 0.5 times its stated sensitivity"):
         read_waveforms(record(), event=EVENT, inventory=stations, dt=0.5)
+
+
+@pytest.mark.parametrize("instrument", [2, ACCELEROMETER])
+def test_an_accelerogram_with_seconds_of_lead_does_not_run_away(instrument):
+    stream, units = record(instrument, start=17.0), "m/s2" if instrument == 2 else "counts"
+    for trace in stream:
+        # A swell that the four seconds before P take for an offset, and that then dies down.
+        time = trace.times()
+        swell = np.gradient(np.gradient(np.exp(-(((time - 3) / 0.9) ** 2)), time), time)
+        trace.data += 0.05 * np.abs(trace.data).max() * swell
+    waveforms = read(stream, ACCELEROMETER, units=units, dt=0.5)
+    late = waveforms.displacement.sel(time=slice(100, None))
+    assert np.abs(late).max() < 0.1 * np.abs(truth(waveforms.time)).max()

@@ -118,3 +118,10 @@ def test_soft_saturation_near_full_scale_and_the_users_own_limit():
     assert find_clipping(soft, counts=True, limit=3e7) is None
     assert find_clipping((2e7 * quake(0)).round(), counts=True) is None
     assert find_clipping((2e4 * quake(0)).round(), counts=True, limit=1e4).cause.endswith("10000")
+
+
+def test_zeros_in_front_of_a_synthetic_record_are_no_gap():
+    stream = record(1, noise=1e-9)
+    for trace in stream:
+        trace.data[trace.times() < 65] = 0
+    assert not dropped(read(stream, units="m/s"))
