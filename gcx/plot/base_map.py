@@ -121,7 +121,7 @@ def _outlines_in_box(lower: Array, upper: Array) -> Iterator[Outline]:
     for turn in np.array([[-360, 0], [0, 0], [360, 0]]):
         overlaps = ((coast.lower + turn <= upper) & (coast.upper + turn >= lower)).all(1)
         for index in np.flatnonzero(overlaps & visible):
-            outline = coast.outline(index)
+            outline = coast.outline(int(index))
             # A run of vertices beyond one side of the view is drawn as a single edge.
             pad = upper - lower
             side = (outline + turn > upper + pad) * 1 - (outline + turn < lower - pad)
@@ -153,7 +153,7 @@ def _outlines_in_disc(chart: Map, radius: float) -> Iterator[Outline]:
     latitude = chart.centre[0]
     near = (coast.lower[:, 1] <= latitude + radius) & (coast.upper[:, 1] >= latitude - radius)
     for index in np.flatnonzero(near & (coast.areas > (radius * KILOMETRES_PER_DEGREE / 200) ** 2)):
-        outline = coast.outline(index)
+        outline = coast.outline(int(index))
         vertices, cuts = np.column_stack(chart.project(*outline.T[::-1])), is_cut(outline)
         area = _signed_area(vertices)
         if area * _signed_area(outline) < 0 and abs(area) > np.pi * 60**2:

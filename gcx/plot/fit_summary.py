@@ -3,10 +3,9 @@
 import xarray as xr
 
 from gcx.core.errors import GcxError
+from gcx.gridsearch.schemas import ORIENTATION_AXES
 from gcx.plot.style import not_a, number, plane_label
 from gcx.source import moment_magnitude, normalise_plane, planes_from_tensor, scalar_moment
-
-_ANGLES = ("strike", "dip", "rake")
 
 
 def check_fit(fit: xr.Dataset) -> xr.Dataset:
@@ -25,8 +24,8 @@ def solution_label(fit: xr.Dataset) -> str:
     """
     if "subevent" in fit.dims:
         fit = fit.isel(subevent=int(fit.moment.values.argmax()))
-    if all(name in fit.variables for name in _ANGLES):
-        plane = plane_label(normalise_plane(*(float(fit[name]) for name in _ANGLES)))
+    if all(name in fit.variables for name in ORIENTATION_AXES):
+        plane = plane_label(normalise_plane(*(float(fit[name]) for name in ORIENTATION_AXES)))
     else:
         plane = plane_label(planes_from_tensor(fit.tensor.values)[0])
     depth = f" at {round(float(fit.depth), 2):g} km" if "depth" in fit.variables else ""
