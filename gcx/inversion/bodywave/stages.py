@@ -76,15 +76,24 @@ def add_subevent(
     simple: Problem, minima: Sequence[Trial], subevents: Sequence[Subevent]
 ) -> list[Trial]:
     """The minima with one subevent more than these."""
-    problem, given = pose(simple.records, subevents), given_values(subevents)
-    starts = [
-        (values, trial.shifts)
-        for trial in _contenders(minima)
-        for values in np.unique(
-            [impose(problem, one, given) for one in added_subevents(simple, trial, problem)], axis=0
-        )
-    ]
-    return across_depths(problem, _tournament(problem, starts))
+    records = simple.records
+    problem, given = pose(records, subevents), given_values(subevents)
+
+    def grown_from(smaller: Problem, trials: Sequence[Trial]) -> list[Trial]:
+        starts = []
+        for trial in trials:
+            rows = [impose(problem, one, given) for one in added_subevents(smaller, trial, problem)]
+            starts += [(values, trial.shifts) for values in np.unique(rows, axis=0)]
+        return _tournament(problem, starts)
+
+    found = grown_from(simple, _contenders(minima))
+    if len(subevents) == 2:
+        # One long source may be a compromise that resembles neither subevent. The first of them,
+        # solved alone with its own few triangles, is a second way in.
+        nodes = np.vstack([trial.values[:, : DEPTH + 1] for trial in (found[0], *minima[:3])])
+        alone = from_nodes(records, subevents[0], nodes, problem.pulses[0].peaks[-1])
+        found = distinct(problem, [*found, *grown_from(pose(records, subevents[:1]), alone[:1])])
+    return across_depths(problem, found)
 
 
 def set_moving(
