@@ -11,12 +11,6 @@ from gcx.core.text import check_replaceable, write_text
 from gcx.plot.style import save_figure
 
 
-def check_folder(folder: Path) -> None:
-    """Refuse an output folder that is a file."""
-    if folder.exists() and not folder.is_dir():
-        raise GcxError(f"{folder} is a file: -o names a folder for the results.")
-
-
 def write_results(
     folder: Path,
     texts: Mapping[str, str],
@@ -29,7 +23,8 @@ def write_results(
     Figures go with the first text, so they are redrawn only if that is unchanged, or on
     ``overwrite``. A figure that is None does not apply to these results, and an old one is removed.
     """
-    check_folder(folder)
+    if folder.exists() and not folder.is_dir():
+        raise GcxError(f"{folder} is a file: -o names a folder for the results.")
     if not overwrite:
         for name, text in texts.items():
             check_replaceable(folder / name, text)

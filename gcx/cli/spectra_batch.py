@@ -17,7 +17,6 @@ import xarray as xr
 from dask.system import CPU_COUNT
 from threadpoolctl import threadpool_limits
 
-from gcx.cli.result_files import check_folder
 from gcx.cli.spectra_documents import events_csv
 from gcx.cli.spectra_run import measure_event, write_event
 from gcx.core.errors import GcxError, GcxWarning
@@ -41,7 +40,6 @@ def run_many(
     events: list[Path], output: Path, preset: str | None, *, overwrite: bool
 ) -> list[dict[str, Any]]:
     """Measure events in parallel, each into its own folder. One that fails gets a ``problem``."""
-    check_folder(output)
     if preset is not None:
         SpectralMethod.preset(preset)
     names = _names(events)

@@ -10,7 +10,7 @@ from pydantic import Field, create_model
 
 from gcx.cli.event_file import EventFile, Section, load_event_file
 from gcx.cli.output import collect_warnings, to_json
-from gcx.cli.result_files import check_folder, write_results
+from gcx.cli.result_files import write_results
 from gcx.cli.search_settings import ConfidenceSection
 from gcx.cli.spectra_documents import spectra_document
 from gcx.core.errors import GcxError
@@ -27,7 +27,6 @@ SpectraSection = create_model("SpectraSection", __base__=Section, preset=(str, N
 
 def run_one(event: Path, output: Path, preset: str | None, *, overwrite: bool) -> dict[str, Any]:
     """Measure one event and write its results."""
-    check_folder(output)
     with collect_warnings() as warnings:
         return write_event(measure_event(event, preset), warnings, output, overwrite)
 
