@@ -12,6 +12,7 @@ from gcx.cli.preparation import prepare_windows
 from gcx.cli.search_settings import ConfidenceSection
 from gcx.cli.solution_document import solution_document, summary_lines, write_document
 from gcx.core.storage import save
+from gcx.gridsearch.checks import warn_of_poor_fit
 from gcx.gridsearch.confidence.regions import check_request
 from gcx.gridsearch.schemas import RESPONSE_AXES
 from gcx.inversion.tensor import basis_of, invert_tensor
@@ -51,6 +52,7 @@ def run_inversion(
             result = invert_tensor(prepare_windows(file, output), tensor=kind)
             save(result, output / "inversion.zarr", overwrite=overwrite)
         best = result.sel(depth=result.attrs["best_depth"])
+        warn_of_poor_fit(best)
         depths, tensors = draw_solutions(result)
         ranges = central_ranges(best, depths, tensors, level)
         document = _document(result, best) | {

@@ -22,6 +22,7 @@ from gcx.core.axes import parse_axis
 from gcx.core.room import require_room
 from gcx.core.storage import save
 from gcx.gridsearch.analysis import Analysis
+from gcx.gridsearch.checks import warn_of_poor_fit
 from gcx.gridsearch.comparison import compare_mechanisms
 from gcx.gridsearch.confidence.regions import check_request
 from gcx.gridsearch.engine import search
@@ -58,6 +59,7 @@ def run_search(
             )
             analysis = Analysis(cube)
             best, fit = analysis.best(), analysis.fit()
+            warn_of_poor_fit(fit)
             region = analysis.confidence(wanted.level, wanted.method)
             document = solution_document(
                 "search", fit, [best[name] for name in ORIENTATION_AXES], float(best.depth)

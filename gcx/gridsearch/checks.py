@@ -16,6 +16,8 @@ _NATURAL_ENDS = {
     "lune_latitude": (-90, 90),
     "lune_longitude": (-30, 30),
 }
+# A variance reduction, in percent, below which a solution should not be quoted unseen.
+POOR_FIT = 30
 
 
 def require_explosion_terms(windows: xr.Dataset) -> None:
@@ -59,6 +61,18 @@ def warn_of_dominance(fit: xr.Dataset) -> None:
         warn(
             f"{energy.idxmax().item()} holds {share:.0%} of the weighted energy and decides "
             "the solution: check its gain, lower its weight, or use the norm 'l1'."
+        )
+
+
+def warn_of_poor_fit(fit: xr.Dataset) -> None:
+    """Warn if most of the records is left unexplained, and say where."""
+    if fit.variance_reduction < POOR_FIT:
+        squares = fit.weight * ((fit.observed - fit.synthetic) ** 2).sum("sample")
+        left = squares.groupby("station").sum()
+        warn(
+            f"The best source explains only {float(fit.variance_reduction):.0f}% of the records, "
+            f"and {left.idxmax().item()} holds {float(left.max() / left.sum()):.0%} of the rest: "
+            "look at the fits, and check the origin, the model and the band."
         )
 
 

@@ -177,7 +177,7 @@ def _select(
             )
             raise GcxError(
                 f"Window '{window.name}' fits no record ({name}, {reason}): "
-                f"change the window or the records.{hint}"
+                f"check the origin, or change the window or the records.{hint}"
             )
     if not traces:
         raise GcxError("Every trace has a weight of 0: give some window and station a weight.")

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 import numpy as np
 import obspy
@@ -20,6 +21,10 @@ _FROZEN_SAMPLES = 20
 _DEAD_COUNTS = 4
 # The share of a record's range below which a step from padding does no harm.
 _NEGLIGIBLE = 0.005
+# A wave train turns this often, and moves by this share of the record's largest step.
+_FEWEST_TURNS, _LIVELY = 6, 1e-4
+# Times the range of the rest of the record.
+_SPIKE = 5
 
 
 @dataclass
@@ -137,20 +142,49 @@ def _without_frozen(
     for run in runs(still):
         frozen[run.start : run.stop + 1] |= run.stop - run.start >= _FROZEN_SAMPLES
     quiet = max(0, int((quiet_until - part.start) / part.dt))
-    noise = steps[:quiet][~frozen[:-1][:quiet]]
-    if not frozen.any() or noise.size < 2 * _FROZEN_SAMPLES:
-        return [part]
-    # Noise is steady, whereas what rings ahead of a synthetic arrival grows.
-    earlier, later = (np.median(half) for half in np.array_split(noise, 2))
-    if earlier <= (2 if whole_counts else 0) or later > 2 * earlier:
-        return [part]
-    # Padding in front of a synthetic record is as good as the rounding noise that follows it.
-    padding = runs(frozen) == [slice(0, frozen.sum())] and not whole_counts
-    onset = part.values[: frozen.sum() + _FROZEN_SAMPLES]
-    if padding and np.ptp(onset) < _NEGLIGIBLE * np.ptp(part.values):
+    flicker = 2 if whole_counts else 0
+    if not _has_noise(steps[:quiet][~frozen[:-1][:quiet]], flicker):
+        frozen = _amid_waves(part.values, frozen, max(flicker, _LIVELY * steps.max()))
+    if not frozen.any() or (not whole_counts and _is_padding(part.values, frozen)):
         return [part]
     spans = [
         f"{part.time(run.start):.1f} to {part.time(run.stop - 1):.1f} s" for run in runs(frozen)
     ]
     result.faults.append(f"gap: one value is repeated from {list_some(spans, 3)}")
     return replace(part, values=np.where(frozen, np.nan, part.values)).unbroken()
+
+
+def _has_noise(steps: Array, flicker: float) -> bool:
+    """Noise before P is steady, whereas what rings ahead of a synthetic arrival grows."""
+    if steps.size < 2 * _FROZEN_SAMPLES:
+        return False
+    earlier, later = (np.median(half) for half in np.array_split(steps, 2))
+    return bool(earlier > flicker and later <= 2 * earlier)
+
+
+def _amid_waves(values: Array, frozen: Array, least_step: float) -> Array:
+    """The constant runs that interrupt a wave train, unlike the rest between lone pulses."""
+
+    def waving(side: Array) -> bool:
+        steps = np.diff(side)
+        turns = np.count_nonzero(steps[1:] * steps[:-1] < 0)
+        return turns >= _FEWEST_TURNS and np.median(np.abs(steps[:_FROZEN_SAMPLES])) > least_step
+
+    amid = np.zeros_like(frozen)
+    for before, after in pairwise(runs(~frozen)):
+        amid[before.stop : after.start] = waving(values[before][::-1]) and waving(values[after])
+    return amid
+
+
+def _is_padding(values: Array, frozen: Array) -> bool:
+    """Zeros in front of a synthetic record are as good as the rounding noise that follows."""
+    count = int(frozen.sum())
+    onset = values[: count + _FROZEN_SAMPLES]
+    return bool(frozen[:count].all() and np.ptp(onset) < _NEGLIGIBLE * np.ptp(values))
+
+
+def has_spike(values: Array) -> bool:
+    """Whether one sample stands far out of all the others, which no anti-alias filter passes."""
+    peak = int(np.abs(values - values.mean()).argmax())
+    others = np.delete(values, peak)
+    return bool(0 < _SPIKE * np.ptp(others) < abs(values[peak] - others.mean()))

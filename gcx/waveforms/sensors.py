@@ -16,7 +16,7 @@ from gcx.waveforms.resampling import FAITHFUL
 from gcx.waveforms.responses import Instrument, evaluate_response, ideal_instrument
 from gcx.waveforms.restitution import restitute
 from gcx.waveforms.sac import describe_header
-from gcx.waveforms.screening import screen, stretch_of
+from gcx.waveforms.screening import has_spike, screen, stretch_of
 from gcx.waveforms.stretches import Stretch
 from gcx.waveforms.units import Motion
 
@@ -115,6 +115,8 @@ def _channel(
         sensor.faults[code] = "; ".join(screened.faults)
     if screened.bridged:
         sensor.doubts.append((code, "gaps of one or two samples are interpolated"))
+    if any(has_spike(stretch.values) for stretch in screened.stretches):
+        sensor.doubts.append((code, "a spike dwarfs the record; mend it, or exclude the channel"))
     lowest = request.lowest_frequency
     if isinstance(instrument, Instrument):
         lowest = max(lowest, instrument.lowest_frequency)

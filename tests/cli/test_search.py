@@ -130,6 +130,11 @@ def test_an_output_folder_that_is_a_file_is_refused_first(run_gcx, tmp_path, com
     assert "taken is a file" in run_gcx(*command, "-o", tmp_path / folder).error
 
 
+def test_a_wrong_origin_time_is_flagged_as_a_poor_fit(run_gcx, edit, tmp_path):
+    result = run_gcx("invert", edit("01:20:52", "01:20:02"), "-o", tmp_path / "out", "--json").json
+    assert any("explains only" in warning for warning in result["warnings"])
+
+
 def test_an_ascii_terminal_gets_the_summary(run_gcx, edit, tmp_path, monkeypatch):
     stream = io.TextIOWrapper(io.BytesIO(), "ascii", write_through=True)
     monkeypatch.setattr("sys.stdout", stream)

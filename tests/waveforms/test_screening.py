@@ -125,3 +125,20 @@ def test_zeros_in_front_of_a_synthetic_record_are_no_gap():
     for trace in stream:
         trace.data[trace.times() < 65] = 0
     assert not dropped(read(stream, units="m/s"))
+
+
+def test_a_filled_gap_amid_waves_is_found_in_a_record_without_noise():
+    stream = record(0)
+    time = stream[0].times() - 60
+    stream[0].data = 1e-4 * np.sin(time) * np.exp(-(((time - 100) / 25) ** 2)) * (time > 30)
+    assert not dropped(read(stream, units="m"))
+    stream[0].data[(time > 95) & (time < 105)] = 0
+    with pytest.warns(GcxWarning, match="BHZ: gap: one value is repeated from 95"):
+        read(stream, units="m")
+
+
+def test_a_spike_that_dwarfs_the_record_is_named():
+    stream = record(1)
+    stream[0].data[3000] = 1e-2
+    with pytest.warns(GcxWarning, match="BHZ: a spike"):
+        read(stream, units="m/s")
