@@ -37,6 +37,8 @@ def with_all_axes(cube: xr.Dataset) -> xr.Dataset:
     names = [name for name in CUBE_AXES if name in cube.coords]
     if stray := set(cube.misfit.dims) - set(names):
         raise GcxError(f"The cube has an unknown axis '{stray.pop()}': select one value along it.")
+    if "observed" in cube and set(cube.observed.dims) & set(names):
+        raise GcxError("The cube's windows were masked with it: use .sel and not .where.")
     if empty := [name for name, size in cube.misfit.sizes.items() if not size]:
         raise GcxError(f"The cube has no {empty[0]} left: select within the range searched.")
     if descending := [name for name in cube.misfit.dims if _out_of_order(cube[name])]:

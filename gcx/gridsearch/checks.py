@@ -65,14 +65,23 @@ def warn_of_dominance(fit: xr.Dataset) -> None:
 
 
 def warn_of_poor_fit(fit: xr.Dataset) -> None:
-    """Warn if most of the records is left unexplained, and say where."""
+    """Warn if most of the records is left unexplained, or a strong station does not fit at all."""
+    energy, left = (
+        (fit.weight * (traces**2).sum("sample")).groupby("station").sum()
+        for traces in (fit.observed, fit.observed - fit.synthetic)
+    )
+    worst = left.idxmax().item()
+    most, own = float(left.max()), float(energy.sel(station=worst))
     if fit.variance_reduction < POOR_FIT:
-        squares = fit.weight * ((fit.observed - fit.synthetic) ** 2).sum("sample")
-        left = squares.groupby("station").sum()
         warn(
             f"The best source explains only {float(fit.variance_reduction):.0f}% of the records, "
-            f"and {left.idxmax().item()} holds {float(left.max() / left.sum()):.0%} of the rest: "
+            f"and {worst} holds {most / float(left.sum()):.0%} of the rest: "
             "look at the fits, and check the origin, the model and the band."
+        )
+    elif most > max(0.8 * own, 0.2 * float(energy.sum())):
+        warn(
+            f"{worst} does not fit, and holds {most / float(left.sum()):.0%} of the residual: "
+            "check its polarity, response and noise, or exclude it."
         )
 
 

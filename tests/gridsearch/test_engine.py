@@ -6,8 +6,10 @@ import pytest
 import xarray as xr
 from distributed import Client, LocalCluster
 
+import gcx
 from gcx.core.errors import GcxError
 from gcx.gridsearch import engine, plain
+from gcx.gridsearch.checks import warn_of_poor_fit
 from gcx.gridsearch.engine import search
 from gcx.gridsearch.grids import grid
 from gcx.gridsearch.schemas import CUBE, CUBE_AXES
@@ -199,3 +201,13 @@ def test_a_reversed_cube_gives_the_same_ranges_and_an_empty_one_is_refused(noisy
     np.testing.assert_allclose(backwards.gcx.confidence().ranges, cube.gcx.confidence().ranges)
     with pytest.raises(GcxError, match="no depth left"):
         cube.sel(depth=slice(50, 60)).gcx.best()
+    with pytest.raises(GcxError, match=r"use \.sel"):
+        cube.where(cube.dip > 70, drop=True).gcx.best()
+
+
+def test_a_strong_station_that_does_not_fit_is_named(noisy_cube):
+    fit = noisy_cube.gcx.fit()
+    warn_of_poor_fit(fit)
+    flipped = fit.observed.where(fit.station != fit.station[0], -fit.observed)
+    with pytest.warns(gcx.GcxWarning, match=f"{fit.station.values[0]} does not fit"):
+        warn_of_poor_fit(fit.assign(observed=flipped))
