@@ -60,7 +60,7 @@ def prepare_windows(
     """
     windows, greens = windows or read_windows(file), read_greens(file)
     grid, source = file.section("grid", GridSection), file.section("source", SourceSection)
-    given = {
+    given: dict[str, Any] = {
         "depth": grid.depth,
         "duration": source.duration if grid.duration is None else grid.duration,
         "north": grid.north,

@@ -1,6 +1,7 @@
 """Axes as users write them: numbers, ``a,b,c`` or ``start:stop:step`` with the stop included."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
@@ -20,9 +21,8 @@ def parse_axis(values: AxisLike, name: str) -> Array:
         numbers = np.concatenate([_parse_part(part, values, name) for part in values.split(",")])
     else:
         try:
-            given = np.ravel(
-                list(values) if isinstance(values, Iterable) and np.ndim(values) else values
-            )  # type: ignore[arg-type]
+            loose: Any = values
+            given = np.ravel(list(loose) if np.ndim(loose) else loose)
             # By way of text, float32's 0.1 becomes float64's 0.1.
             numbers = (given.astype(str) if given.dtype == np.float32 else given).astype(float)
         except (TypeError, ValueError):

@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -67,7 +68,9 @@ def cut_windows(
         _responses(waveforms, traces, sources, axes, dt, samples, cache)
         for sources in models.values()
     ]
-    responses = xr.concat(parts, "model", data_vars="all").assign_coords(model=list(models), **axes)
+    responses = xr.concat(parts, "model", data_vars="all").assign_coords(
+        {"model": list(models), **axes}
+    )
     # An axis that the caller did not ask for is no dimension.
     unasked = {
         "model": len(models) == 1 and "" in models,
@@ -123,7 +126,7 @@ def _by_model(greens: Greens | Mapping[str, Greens]) -> dict[str, list[xr.Datase
         if isinstance(greens, Mapping) and not isinstance(greens, xr.Dataset)
         else {"": greens}
     )
-    models = {
+    models: dict[str, list[Any]] = {
         str(name): list(g) if isinstance(g, list | tuple) else [g] for name, g in named.items()
     }
     sources = [source for sources in models.values() for source in sources]

@@ -109,8 +109,8 @@ def _solve(windows: xr.Dataset, basis: Array) -> xr.Dataset:
         "noise_scale": (noise.scale, "1"),
         "noise_tails": (noise.tails, "1"),
     }
+    fit = fit.assign({name: ((), float(x), {"units": unit}) for name, (x, unit) in scalars.items()})
     return fit.assign(
-        **{name: ((), float(value), {"units": units}) for name, (value, units) in scalars.items()},
         covariance=(("element", "other_element"), covariance, {"units": "(N m)^2"}),
         tensor_error=("element", np.sqrt(np.diag(covariance)), {"units": "N m"}),
     ).assign_coords(other_element=list(ELEMENTS))

@@ -168,7 +168,9 @@ def _amid_waves(values: Array, frozen: Array, least_step: float) -> Array:
     def waving(side: Array) -> bool:
         steps = np.diff(side)
         turns = np.count_nonzero(steps[1:] * steps[:-1] < 0)
-        return turns >= _FEWEST_TURNS and np.median(np.abs(steps[:_FROZEN_SAMPLES])) > least_step
+        return bool(
+            turns >= _FEWEST_TURNS and np.median(np.abs(steps[:_FROZEN_SAMPLES])) > least_step
+        )
 
     amid = np.zeros_like(frozen)
     for before, after in pairwise(runs(~frozen)):
