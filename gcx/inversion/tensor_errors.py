@@ -12,6 +12,8 @@ from gcx.inversion.tensor import BASES
 from gcx.source import decompose, moment_magnitude, planes_from_tensor, scalar_moment
 
 _DRAWS = 4000
+# A wrong model scales every amplitude alike, which no residual shows. Set on synthetic events.
+_SHARED_AMPLITUDE = 3.0
 
 
 def draw_solutions(result: xr.Dataset) -> tuple[Array, Array]:
@@ -34,6 +36,7 @@ def draw_solutions(result: xr.Dataset) -> tuple[Array, Array]:
     steps = rng.standard_normal((_DRAWS, 6)) * np.sqrt(np.maximum(variances[drawn], 0))
     steps *= np.sqrt(tails / rng.chisquare(tails, (_DRAWS, 1)))
     tensors = result.tensor.values[drawn] + np.einsum("nij,nj->ni", directions[drawn], steps)
+    tensors *= np.exp(_SHARED_AMPLITUDE * np.sqrt(scale) * rng.standard_normal((_DRAWS, 1)))
     edges = np.concatenate([depths[:1], (depths[1:] + depths[:-1]) / 2, depths[-1:]])
     return rng.uniform(edges[drawn], edges[drawn + 1]), tensors
 

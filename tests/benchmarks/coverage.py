@@ -27,7 +27,7 @@ LEVELS = np.array([0.68, 0.9, 0.95])
 PARAMETERS = ["strike", "dip", "rake", "depth", "mw"]
 
 
-def trial(seed, *, step=5, norm="l2", default_only=False, **conditions):
+def trial(seed, *, step=5, norm="l2", default_only=False, invert=False, **conditions):
     """Rows of (method, held at each level, share of the prior at 90%), and the default's ranges."""
     twin = random_twin(seed, **conditions)
     cube = gcx.search(twin.windows, gcx.grid(step=step), norm=norm).compute()
@@ -60,6 +60,7 @@ def trial(seed, *, step=5, norm="l2", default_only=False, **conditions):
     }
     if not default_only:
         rows.append(paired_t_row(cube, best, truth, volume))
+    if invert:
         result = gcx.invert_tensor(twin.windows)
         at = result.sel(depth=result.best_depth)
         ranges.append(
@@ -113,6 +114,7 @@ def main():
     parser.add_argument("--signal-to-noise", type=float, nargs=2, default=(4, 60))
     parser.add_argument("--teleseismic", action="store_true")
     parser.add_argument("--norm", default="l2")
+    parser.add_argument("--invert", action="store_true", help="measure gcx invert too")
     parser.add_argument("--default-only", action="store_true")
     options = vars(parser.parse_args())
     first, events = options.pop("first_seed"), options.pop("events")
