@@ -14,10 +14,10 @@ from gcx.cli.event_file import load_event_file
 from gcx.cli.output import collect_warnings, to_json
 from gcx.cli.search_settings import ConfidenceSection, SourceSection
 from gcx.cli.solution_document import write_document
+from gcx.core.checks import check_level
 from gcx.core.errors import GcxError, GcxWarning
 from gcx.core.fingerprint import fingerprint
 from gcx.core.storage import open_dataset, save
-from gcx.gridsearch.confidence.regions import check_request
 from gcx.inversion.bodywave.inversion import invert_body_waves
 from gcx.inversion.bodywave.rivals import model_name, rival_models
 from gcx.inversion.bodywave.scanning import scan_body_waves
@@ -33,7 +33,7 @@ def run_bodywave(
         file = load_event_file(event)
         settings = file.section("bodywave", BodywaveSection)
         level = file.section("confidence", ConfidenceSection).level
-        check_request(level, None)
+        check_level(level)
         duration = settings.duration or file.section("source", SourceSection).duration or None
         with computing(scheduler):
             windows = cut_body_waves(file, settings, output)

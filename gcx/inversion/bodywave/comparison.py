@@ -4,9 +4,9 @@ import numpy as np
 import xarray as xr
 from scipy import stats
 
+from gcx.core.checks import check_level
 from gcx.core.errors import GcxError
 from gcx.gridsearch.confidence.paired_t import paired_t
-from gcx.gridsearch.confidence.regions import check_request
 from gcx.inversion.bodywave.solution import BODY_WAVES, require_same_records
 
 _MEANINGS = {
@@ -31,7 +31,7 @@ def compare_body_waves(simple: xr.Dataset, rich: xr.Dataset, *, level: float = 0
     on residuals with each station left out of the fit, and ``rich`` is ``preferred`` only if both
     ``significance`` and ``held_out_significance`` reach ``level``.
     """
-    check_request(level, None)
+    check_level(level)
     require_same_records(BODY_WAVES.check(simple), BODY_WAVES.check(rich))
     first = np.unique(simple.station.values, return_index=True)[1]
     added = int(rich.parameters - simple.parameters)

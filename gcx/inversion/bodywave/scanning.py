@@ -8,10 +8,11 @@ from scipy import stats
 
 from gcx.core.arrays import Array
 from gcx.core.axes import AxisLike, parse_axis
+from gcx.core.checks import check_level
 from gcx.core.errors import GcxError, suggest, warn
 from gcx.core.schema import Schema, Variable
 from gcx.gridsearch.confidence.paired_t import paired_t
-from gcx.gridsearch.confidence.regions import FEWEST_STATIONS, check_request
+from gcx.gridsearch.confidence.regions import FEWEST_STATIONS
 from gcx.inversion.bodywave.forward import Problem
 from gcx.inversion.bodywave.inversion import prepare
 from gcx.inversion.bodywave.records import body_wave_windows
@@ -35,14 +36,14 @@ _TURNS = np.array([-45, -25, -12, -6, -3, 0, 3, 6, 12, 25, 45])
 _MOST_PASSES = 4
 
 SCAN = Schema(
-    "bodywave scan",
+    "bodywave_scan",
     "gcx.scan_body_waves",
     {
         **{name: BODY_WAVES.variables[name] for name in (*SOURCE, "moment_rate", "time")},
         "misfit": Variable(("value",), "1", "residual variance"),
         "t": Variable(("value",), "1", "paired t against the best fit"),
         "accepted": Variable(("value",), "1", "not significantly worse than the best fit"),
-        "limit_found": Variable(("end",), "1", "whether a value beyond the limit was rejected"),
+        "limit_found": Variable(("bound",), "1", "whether a value beyond the limit was rejected"),
     },
 )
 
@@ -64,7 +65,7 @@ def scan_body_waves(
     the windows' depths, or angles within 45° of the solution's. They are solved in parallel, on
     threads or on the active Dask client.
     """
-    check_request(level, None)
+    check_level(level)
     subevents, windows = subevents_of(solution), body_wave_windows(windows)
     if parameter not in SCANNABLE:
         raise GcxError(f"'{parameter}' cannot be scanned: {suggest(str(parameter), SCANNABLE)}")
@@ -80,7 +81,7 @@ def scan_body_waves(
     trials = _solve_along(replace(problem, free=free), minima, index, axis)
     times = time_axis(problem, trials)
     scan = xr.concat([describe_source(problem, trial, times) for trial in trials], "value")
-    scan = scan.drop_dims("triangle").assign_coords(value=axis, end=["low", "high"])
+    scan = scan.drop_dims("triangle").assign_coords(value=axis, bound=["low", "high"])
     attributes = {"units": SOURCE[parameter][0], "long_name": SOURCE[parameter][1]}
     scan = scan.assign(_test(problem, minima, trials, index, axis, level, solution))
     scan.value.attrs, scan.limits.attrs = attributes, {"units": attributes["units"]}
@@ -184,8 +185,8 @@ def _test(
     return {
         "t": ("value", t[:-1]),
         "accepted": ("value", t[:-1] <= critical),
-        "limits": ("end", np.array(limits)),
-        "limit_found": ("end", np.array(found)),
+        "limits": ("bound", np.array(limits)),
+        "limit_found": ("bound", np.array(found)),
     }
 
 
