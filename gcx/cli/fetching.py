@@ -16,11 +16,12 @@ from gcx.cli.search_settings import GreensSection
 from gcx.cli.sections import validate
 from gcx.core.errors import GcxError, warn
 from gcx.core.text import read_text, write_text
+from gcx.core.whole_files import write_whole
+from gcx.core.wording import list_some
 from gcx.waveforms import fetching
 from gcx.waveforms.events import Event, read_event
 from gcx.waveforms.fdsn import Service
 from gcx.waveforms.fetching import EMPTY, FAILED, FETCHED, KEPT, RESTRICTED, Outcome, Wanted
-from gcx.waveforms.files import list_some
 
 # EarthScope keeps records but is giving up its catalog of events.
 DEFAULT_SERVICE, DEFAULT_EVENT_SERVICE = "EARTHSCOPE", "USGS"
@@ -147,7 +148,7 @@ def _copy_to(file: EventFile, output: Path, overwrite: bool) -> EventFile:
             if not place.resolve().is_relative_to(output.resolve()):
                 warn(f"{name} lies outside the event's folder: correct its path in {target}.")
             elif overwrite or not place.exists():
-                fetching.write_whole(place, source.read_bytes())
+                write_whole(place, source.read_bytes())
     return copy
 
 
@@ -181,7 +182,7 @@ def _event(file: EventFile, settings: FetchSection, overwrite: bool) -> Event:
         raise GcxError(
             f"{path} holds another event: pass --overwrite, or fetch into another folder."
         )
-    fetching.write_whole(path, content)
+    write_whole(path, content)
     return file.event()
 
 

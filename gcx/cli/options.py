@@ -9,8 +9,10 @@ import typer
 from gcx.core.errors import GcxError
 
 
-def _writable(folder: Path) -> Path:
+def _writable(folder: Path | None) -> Path | None:
     """Refuse a folder that cannot take the results, before any work is done."""
+    if folder is None:
+        return None
     nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not nearest.is_dir():
         raise GcxError(f"{nearest} is a file: -o names a folder for the results.")
@@ -24,12 +26,11 @@ def _writable(folder: Path) -> Path:
 
 
 EventPath = Annotated[Path, typer.Argument(metavar="EVENT", help="The event file (TOML).")]
-OutputFolder = Annotated[
-    Path,
-    typer.Option(
-        "--output", "-o", metavar="DIR", callback=_writable, help="Folder for results and figures."
-    ),
-]
+_OUTPUT = typer.Option(
+    "--output", "-o", metavar="DIR", callback=_writable, help="Folder for results and figures."
+)
+OutputFolder = Annotated[Path, _OUTPUT]
+OptionalOutputFolder = Annotated[Path | None, _OUTPUT]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as one JSON document.")]
 Overwrite = Annotated[
     bool, typer.Option("--overwrite", help="Replace results that other inputs left at the output.")

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 import gcx
 from gcx.cli.output import to_json
+from gcx.core.whole_files import write_whole
 from gcx.source import auxiliary_plane, moment_magnitude, normalise_plane, scalar_moment
 from gcx.source.tensors import ELEMENTS
 
@@ -82,9 +83,7 @@ def region_document(region: xr.Dataset) -> dict[str, Any]:
 
 def write_document(document: Mapping[str, Any], path: Path) -> None:
     """Write the document whole or not at all."""
-    partial = path.with_name(f".{path.name}.partial")
-    partial.write_text(to_json(document) + "\n", encoding="utf-8")
-    partial.replace(path)
+    write_whole(path, f"{to_json(document)}\n".encode())
 
 
 def summary_lines(document: Mapping[str, Any]) -> list[str]:

@@ -2,10 +2,10 @@
 
 import codecs
 import re
-import uuid
 from pathlib import Path
 
 from gcx.core.errors import GcxError, warn
+from gcx.core.whole_files import write_whole
 
 PathLike = str | Path
 
@@ -81,10 +81,4 @@ def write_text(path: PathLike, text: str, *, overwrite: bool = False) -> None:
     path = Path(path)
     if not overwrite:
         check_replaceable(path, text)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name}.{uuid.uuid4().hex}")
-    try:
-        partial.write_bytes(text.encode())
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
+    write_whole(path, text.encode())

@@ -42,7 +42,7 @@ BANK = Schema(
         "distance": Variable(("distance",), "km", "epicentral distance"),
         "time": Variable(("time",), "s", "time after start"),
         "ray_parameter": Variable(_RAY, "s/km", "slowness at the surface", required=False),
-        "takeoff": Variable(_RAY, "degree", "take-off angle from straight down", required=False),
+        "takeoff": Variable(_RAY, "degrees", "take-off angle from straight down", required=False),
         "travel_time": Variable(_RAY, "s", "direct wave's travel time in ak135", required=False),
         # An imported bank may come without its model.
         **{name: replace(variable, required=False) for name, variable in MODEL.variables.items()},
@@ -84,7 +84,7 @@ def build_bank(
     )
     bank = model.assign(start=(_NODE, start)).assign_coords(
         depth=request.depths,
-        distance=("distance", request.distances, {"units": "degree" if teleseismic else "km"}),
+        distance=("distance", request.distances, {"units": "degrees" if teleseismic else "km"}),
         term=list(request.terms),
         time=(np.arange(clock.count) * clock.dt).round(12),
     )

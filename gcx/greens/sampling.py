@@ -22,6 +22,7 @@ from gcx.core.completeness import checked_reading, require_complete
 from gcx.core.errors import GcxError, warn
 from gcx.core.origins import stores_read
 from gcx.core.record import MEND
+from gcx.core.wording import list_some
 from gcx.greens.bank import BANK
 from gcx.greens.sharing import distance_unit, find_nodes
 from gcx.greens.synthesis import FLAT_FRACTION
@@ -243,7 +244,7 @@ def _warn_if_coarse(
         return
     worst = max(coarse, key=errors.__getitem__)
     affected = list(dict.fromkeys(names[number] for number in coarse))
-    listed = ", ".join(affected[:5]) + (f" and {len(affected) - 5} more" * (len(affected) > 5))
+    listed = list_some(affected, 5)
     gap = f"{np.ptp(stencils[worst].offsets[:2]):.3g}{distance_unit(bank)}"
     warn(
         f"The bank's distances are too coarse for {highest:g} Hz at {listed}: interpolation across "

@@ -56,7 +56,7 @@ def _best_fit(windows: xr.Dataset, name: str, mechanism: ArrayLike) -> xr.Datase
     tensor = as_tensor(mechanism)
     if tensor.ndim != 1 or not scalar_moment(tensor) > 0:
         raise GcxError(
-            f"Mechanism '{name}' is {mechanism}: give strike, dip and rake, or a tensor."
+            f"Mechanism '{name}' is {mechanism!s}: give strike, dip and rake, or a tensor."
         )
     tensor = tensor / scalar_moment(tensor)
     nodes = response_nodes(windows)

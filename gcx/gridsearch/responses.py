@@ -72,13 +72,9 @@ def _combine(terms: Array, trace: Trace, path: dict[str, float]) -> Array:
         "R": cos * radial - sin * transverse,
         "T": sin * radial + cos * transverse,
     }[trace.component]
-    absent = np.isnan(terms).any(axis=(0, 2))
+    absent = np.array(TERMS)[np.isnan(terms).any(axis=(0, 2)) & weights.any(axis=0)]
     # Without the explosion terms, responses are still right for every deviatoric tensor.
-    needed = [
-        t
-        for t, gone, used in zip(TERMS, absent, weights.any(axis=0), strict=True)
-        if gone and used and not t.endswith("EX")
-    ]
+    needed = [term for term in absent if not term.endswith("EX")]
     if needed:
         raise GcxError(
             f"The bank has no {', '.join(needed)} for {trace.station}.{trace.component}: "

@@ -9,7 +9,7 @@ import xarray as xr
 from gcx.core.arrays import Array
 from gcx.core.labels import with_plain_text
 from gcx.gridsearch import plain
-from gcx.gridsearch.blocks import lowest_node, unit_tensors
+from gcx.gridsearch.blocks import unit_tensors
 from gcx.gridsearch.schemas import CUBE_AXES, RESPONSE_AXES, WINDOWS
 from gcx.source.magnitudes import moment_magnitude
 from gcx.source.tensors import ELEMENTS
@@ -89,11 +89,6 @@ def describe_fit(windows: xr.Dataset, synthetic: Array, shift: Array, tensor: Ar
             )
             .assign_attrs(gcx_kind="fit")
         )
-
-
-def best_node(cube: xr.Dataset) -> dict[str, int]:
-    """The indices of the node of least misfit."""
-    return lowest_node(cube.misfit)[0]
 
 
 def solution_at(cube: xr.Dataset, node: Mapping[str, int]) -> xr.Dataset:

@@ -9,7 +9,7 @@ from gcx.core.arrays import Array
 from gcx.gridsearch.correlations import FIRST, SECOND, Correlations, correlate
 from gcx.gridsearch.kernels import search_orientations
 from gcx.gridsearch.traces import traces_of
-from gcx.source import kagan_angle, tensor_from_plane
+from gcx.source.tensors import as_tensor, kagan_angle
 
 _COARSE_GRID = np.arange(0.0, 360, 10), np.arange(5.0, 90, 10), np.arange(-180.0, 180, 10)
 _STARTS, _DEGREES_APART, _MOST_ROUNDS = 4, 30, 50
@@ -33,9 +33,7 @@ def _starts(correlations: Correlations) -> list[Array]:
     planes = np.stack(np.meshgrid(*_COARSE_GRID, indexing="ij"), -1).reshape(-1, 3)
     starts: list[Array] = []
     while order.size and len(starts) < _STARTS:
-        starts.append(
-            tensor_from_plane(*planes[order[0]], moment[order[0]] / correlations.moment_unit)
-        )
+        starts.append(as_tensor(planes[order[0]]) * moment[order[0]] / correlations.moment_unit)
         order = order[kagan_angle(planes[order], planes[order[0]]) > _DEGREES_APART]
     return [np.zeros(6), *starts]
 

@@ -14,6 +14,7 @@ from obspy.geodetics import kilometers2degrees
 
 from gcx.core.errors import GcxError, warn
 from gcx.core.text import write_text
+from gcx.core.whole_files import write_whole
 from gcx.earth.geodesy import distance_azimuth
 from gcx.waveforms.events import Event
 from gcx.waveforms.fdsn import RestrictedError, Service, ServiceError
@@ -226,11 +227,3 @@ def _fetch_station(
             offer.name, RESTRICTED if isinstance(error, RestrictedError) else FAILED, str(error)
         )
     return Outcome(offer.name, EMPTY, lack)
-
-
-def write_whole(path: Path, content: bytes) -> None:
-    """A file that exists is complete, which is all that resuming needs."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name}.partial")
-    partial.write_bytes(content)
-    partial.replace(path)

@@ -3,13 +3,14 @@
 import glob
 import os
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import obspy
 
 from gcx.core.errors import GcxError, warn
+from gcx.core.wording import list_some
 
 Paths = str | Path | Sequence[str | Path]
 Times = tuple[obspy.UTCDateTime, obspy.UTCDateTime]
@@ -52,13 +53,6 @@ def _files_under(path: Path) -> list[Path]:
         if not one.is_symlink() or one.is_file()
         for file in _files_under(one)
     ]
-
-
-def list_some(names: Iterable[str], most: int = 6) -> str:
-    """Names for a one-line message."""
-    names = list(names)
-    more = f" and {len(names) - most} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + more
 
 
 def read_traces(source: Any, *, between: Times | None = None) -> list[obspy.Trace]:

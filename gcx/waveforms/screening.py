@@ -8,8 +8,8 @@ import numpy as np
 import obspy
 
 from gcx.core.arrays import Array
+from gcx.core.wording import list_some
 from gcx.waveforms.clipping import find_clipping
-from gcx.waveforms.files import list_some
 from gcx.waveforms.metadata import UnusableError
 from gcx.waveforms.stretches import Stretch, runs
 

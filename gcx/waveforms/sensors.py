@@ -7,7 +7,7 @@ import numpy as np
 import obspy
 
 from gcx.core.arrays import Array
-from gcx.earth.geodesy import degrees_apart, distance_azimuth
+from gcx.earth.geodesy import EARTH_RADIUS, degrees_apart, distance_azimuth
 from gcx.waveforms.events import Event
 from gcx.waveforms.metadata import Description, Metadata, UnusableError
 from gcx.waveforms.names import Code
@@ -20,7 +20,6 @@ from gcx.waveforms.screening import has_spike, screen, stretch_of
 from gcx.waveforms.stretches import Stretch
 from gcx.waveforms.units import Motion
 
-EARTH_RADIUS = 6371.0
 # Restitution starts from the noise before P, even where less than this of it is asked for.
 LEAD_IN = 30.0
 # Beyond the end of the span, so that resampling sees what comes next.

@@ -94,7 +94,7 @@ def test_amplitude_is_smooth_in_distance():
     bank = build_bank(rock(), depths=10, distances="30:90:1", dt=1, duration=60, teleseismic=True)
     size = np.log(np.linalg.norm(bank.greens.values[0].astype(float), axis=-1))
     assert np.abs(np.diff(size, 2, axis=0)).max() < 0.03
-    assert bank.distance.units == "degree"
+    assert bank.distance.units == "degrees"
     assert (bank.travel_time.diff("distance") > 0).all()
 
 

@@ -1,11 +1,10 @@
 """``gcx bvalue``."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from gcx.cli.options import Json, Overwrite
+from gcx.cli.options import Json, OptionalOutputFolder, Overwrite
 
 
 def bvalue(
@@ -46,10 +45,7 @@ def bvalue(
         str | None,
         typer.Option(metavar="TYPE", help="Only events of this type, such as earthquake."),
     ] = None,
-    output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", metavar="DIR", help="Folder for results and figures."),
-    ] = None,
+    output: OptionalOutputFolder = None,
     overwrite: Overwrite = False,
     as_json: Json = False,
 ) -> None:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from gcx.cli.options import Json, Overwrite, Scheduler
+from gcx.cli.options import Json, OptionalOutputFolder, Overwrite, Scheduler
 
 
 def locate(
@@ -37,10 +37,7 @@ def locate(
     event: Annotated[
         list[str] | None, typer.Option(metavar="ID", help="Only this event; may be repeated.")
     ] = None,
-    output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", metavar="DIR", help="Folder for CSV, QuakeML and a figure."),
-    ] = None,
+    output: OptionalOutputFolder = None,
     scheduler: Scheduler = None,
     overwrite: Overwrite = False,
     as_json: Json = False,

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from gcx.cli.options import Json, Overwrite, Scheduler
+from gcx.cli.options import Json, OptionalOutputFolder, Overwrite, Scheduler
 
 
 def polarity(
@@ -34,10 +34,7 @@ def polarity(
     method: Annotated[
         str, typer.Option(metavar="NAME", help="How the region is bounded: posterior or fpfit.")
     ] = "posterior",
-    output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", metavar="DIR", help="Folder for tables and figures."),
-    ] = None,
+    output: OptionalOutputFolder = None,
     scheduler: Scheduler = None,
     overwrite: Overwrite = False,
     as_json: Json = False,

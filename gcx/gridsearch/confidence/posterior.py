@@ -1,5 +1,6 @@
 """The posterior over a cube, with its width set by the residuals of the best fit."""
 
+import functools
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -59,12 +60,13 @@ def posterior(misfit: xr.DataArray, likelihood: Likelihood) -> xr.DataArray:
     probability = likelihood(chunked(misfit)) / _mass_by_rise(misfit, likelihood).sum()
     for name in misfit.dims:
         probability = probability * xr.DataArray(
-            axis_measure(str(name), misfit[name].values), dims=name
+            axis_measure(str(name), misfit[name].values), dims=[name]
         )
     return probability.rename("probability").drop_attrs(deep=False).assign_attrs(units="1")
 
 
 def _mass_by_rise(misfit: xr.DataArray, likelihood: Likelihood) -> Array:
     measures = [axis_measure(str(name), misfit[name].values) for name in misfit.dims]
-    volume, rises = sum(for_each_block(volume_by_rise, [misfit], likelihood.lowest, measures))
+    parts = for_each_block(volume_by_rise, [misfit], likelihood.lowest, measures)
+    volume, rises = functools.reduce(np.add, parts)
     return volume * likelihood(likelihood.lowest + rises / np.maximum(volume, 1e-300))

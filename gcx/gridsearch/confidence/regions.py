@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
+from gcx.core.checks import check_level
 from gcx.core.errors import GcxError, suggest, warn
 from gcx.gridsearch.blocks import chunked
 from gcx.gridsearch.confidence.extent import describe_region
@@ -19,8 +20,7 @@ FEWEST_STATIONS = {"posterior": 1, "paired-t": 3, "bootstrap": 5, "jackknife": 4
 
 def check_request(level: float, method: str | None) -> str:
     """The method's proper name, if both it and the level are valid."""
-    if not 0 < level < 1:
-        raise GcxError(f"The confidence level is {level}: give a fraction, such as 0.9.")
+    check_level(level)
     name = (method or DEFAULT_METHOD).lower().replace("_", "-").replace(" ", "-")
     if name not in FEWEST_STATIONS:
         raise GcxError(f"Unknown confidence method '{method}': {suggest(name, FEWEST_STATIONS)}")

@@ -94,10 +94,8 @@ def _count_rises(block: Block, misfit: Array, lowest: float) -> Array:
 def _thin(
     block: Block, misfit: Array, lowest: float, chance: Array, shape: tuple[int, ...]
 ) -> tuple[Array, Array]:
-    local = np.indices(misfit.shape, sparse=True)
-    flat = np.ravel_multi_index(
-        tuple(i + first for i, first in zip(local, block.origin, strict=True)), shape
-    )
+    spans = zip(block.origin, misfit.shape, strict=True)
+    flat = np.ravel_multi_index(np.ix_(*(first + np.arange(size) for first, size in spans)), shape)
     # A golden-ratio sequence on the node's number draws the same nodes for any chunking.
     kept = flat * 0.6180339887498949 % 1 < chance[rise_bins(misfit - np.float32(lowest))]
     return flat[kept], misfit[kept]

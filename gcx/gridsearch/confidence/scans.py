@@ -85,7 +85,9 @@ def _uniform(array: Array, dtype: Any, shape: tuple[int, ...]) -> Array:
 
 
 @numba.njit(nogil=True, cache=True)
-def _add_volumes(misfit: Array, lowest: float, rows: Array, columns: Array, sums: Array) -> None:
+def _add_volumes(
+    misfit: Array, lowest: np.float32, rows: Array, columns: Array, sums: Array
+) -> None:
     rises = np.empty(columns.size, np.float32)
     bits = rises.view(np.uint32)
     for row in range(rows.size):
