@@ -1,7 +1,6 @@
 """`gcx bank build` beside PyGRT on one workload: their times, and whether they agree.
 
-Install the peer apart (python -m venv peer && peer/bin/pip install pygrt-kit==0.18.0), and run
-from the top of the checkout: python -m tests.benchmarks.bank_builder peer/bin/python
+From the top of the checkout: python -m tests.benchmarks.bank_builder path/to/python-with-pygrt
 
 Both sides are timed as whole processes, from start-up to files on disk, after gcx has compiled.
 """

@@ -18,11 +18,12 @@ from gcx.source.tensors import DEVIATORIC_BASIS
 
 # Set on synthetic events other than those that measure coverage (docs/confidence.md).
 # The fit absorbs some noise, and all the error that stations have in common.
-_ABSORBED = 1.4
+_ABSORBED = 1.3
 # Shifts show an error in the model that they have removed from the residuals.
-_PER_CYCLE_OF_SHIFT = 0.012
+_PER_CYCLE_OF_SHIFT = 0.014
 # However many stations there are, the common error is known no better than from this many data.
-_MOST_TAILS = 8.0
+_MOST_TAILS = 16.0
+_TAILS_PER_GROUP = 2.5
 
 
 class Noise(NamedTuple):
@@ -47,7 +48,9 @@ def estimate_noise(fit: xr.Dataset, responses: Array, norm: str = "l2") -> Noise
     scale = _ABSORBED * powers.sum() + _PER_CYCLE_OF_SHIFT * scatter * signal.sum()
     groups = (powers.sum() ** 2 + 1e-300) / ((powers**2).sum() + 1e-300)
     freedom = (residual**2).sum() / (powers.sum() + 1e-300)
-    return Noise(float(scale), float(1 / (1 / _MOST_TAILS + 1 / (3 * groups))), float(freedom))
+    return Noise(
+        float(scale), float(1 / (1 / _MOST_TAILS + 1 / (_TAILS_PER_GROUP * groups))), float(freedom)
+    )
 
 
 def _least_squares_weights(fit: xr.Dataset, observed: Array, synthetic: Array, norm: str) -> Array:

@@ -18,7 +18,7 @@ from gcx.gridsearch.confidence.scans import volume_by_rise
 from gcx.gridsearch.solution import fit_at, shifted_responses, windows_of
 
 # The residuals hold part of the grid's error already, and either nodal plane may be the nearer.
-_GRID_SHARE = 0.3
+_GRID_SHARE = 0.5
 
 
 @dataclass(frozen=True)
