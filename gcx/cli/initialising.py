@@ -24,7 +24,7 @@ _WINDOW_KEYS = {
     "length": "s",
     "band": "Hz; lower it if the fits are poor, raise it if they are noisy",
     "corners": "",
-    "zerophase": "",
+    "zerophase": "true filters twice: less noise, but less detail",
     "max_shift": "s either way; keep it under half the shortest period",
     "weight": "on squared residuals",
     "distance_power": "1 lets far stations count as much as near ones",

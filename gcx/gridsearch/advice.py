@@ -82,9 +82,10 @@ def _regional(records: xr.Dataset, magnitude: float, duration: float) -> Window:
         band=[_two_figures(low), _two_figures(high)],
         start=float(start),
         length=float(max(np.floor(end - start), 1)),
+        # One gentle pass keeps the short periods that resolve depth and dip. A steeper filter
+        # raises the variance reduction, but on synthetic events it raises the errors too.
         corners=3,
-        # Two passes keep out the long-period noise of horizontals, and add no delay.
-        zerophase=True,
+        zerophase=False,
         max_shift=_two_figures(shift),
         distance_power=1,
         distances=[nearest, float(furthest)],

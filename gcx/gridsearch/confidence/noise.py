@@ -48,9 +48,8 @@ def estimate_noise(fit: xr.Dataset, responses: Array, norm: str = "l2") -> Noise
     scale = _ABSORBED * powers.sum() + _PER_CYCLE_OF_SHIFT * scatter * signal.sum()
     groups = (powers.sum() ** 2 + 1e-300) / ((powers**2).sum() + 1e-300)
     freedom = (residual**2).sum() / (powers.sum() + 1e-300)
-    return Noise(
-        float(scale), float(1 / (1 / _MOST_TAILS + 1 / (_TAILS_PER_GROUP * groups))), float(freedom)
-    )
+    tails = 1 / (1 / _MOST_TAILS + 1 / (_TAILS_PER_GROUP * groups))
+    return Noise(float(scale), float(tails), float(freedom))
 
 
 def _least_squares_weights(fit: xr.Dataset, observed: Array, synthetic: Array, norm: str) -> Array:
