@@ -85,7 +85,8 @@ def search_orientations(
         correlations = correlations.pooled()
     if lune_longitude == lune_latitude == 0 and rake.size >= _FEWEST_RAKES:
         return search_double_couples(correlations, strike, dip, rake, norm == "l1")
-    return _search_tensors(correlations, strike, dip, rake, (lune_longitude, lune_latitude), norm)
+    lune = {"lune_longitude": lune_longitude, "lune_latitude": lune_latitude}
+    return _search_tensors(correlations, strike, dip, rake, lune, norm)
 
 
 def _search_tensors(
@@ -93,7 +94,7 @@ def _search_tensors(
     strike: Array,
     dip: Array,
     rake: Array,
-    lune: tuple[float, float],
+    lune: dict[str, float],
     norm: str,
 ) -> tuple[Array, Array]:
     misfit = np.empty((strike.size * dip.size, rake.size), np.float32)
@@ -103,7 +104,7 @@ def _search_tensors(
     count = max(_BATCH // rake.size, 1)
     for start in range(0, len(misfit), count):
         rows = slice(start, start + count)
-        known = tensor_from_plane(strikes[rows], dips[rows], known_rakes, 1.0, *lune)
+        known = tensor_from_plane(strikes[rows], dips[rows], known_rakes, **lune)
         terms = _terms(correlations, _along_rake(np.ascontiguousarray(known), weights))
         values, scaled = fit_moment(*terms, correlations.data_energy, norm)
         misfit[rows] = values.reshape(-1, rake.size)

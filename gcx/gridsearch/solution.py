@@ -8,6 +8,7 @@ import xarray as xr
 
 from gcx.core.arrays import Array
 from gcx.core.labels import with_plain_text
+from gcx.core.schema import FORMAT
 from gcx.gridsearch import plain
 from gcx.gridsearch.blocks import unit_tensors
 from gcx.gridsearch.schemas import CUBE_AXES, RESPONSE_AXES, WINDOWS
@@ -94,7 +95,7 @@ def describe_fit(windows: xr.Dataset, synthetic: Array, shift: Array, tensor: Ar
 def solution_at(cube: xr.Dataset, node: Mapping[str, int]) -> xr.Dataset:
     """A node's axes, misfit and tensor; for waveforms also moment, Mw and variance reduction."""
     solution = cube[[name for name in ("misfit", "moment") if name in cube]].isel(node).compute()
-    solution = solution.astype(float).assign_attrs(gcx_kind="solution")
+    solution = solution.astype(float).assign_attrs(gcx_kind="solution", gcx_format=FORMAT)
     moment = float(solution.get("moment", 1.0))
     tensor = moment * unit_tensors(node_values(cube, node))
     solution["tensor"] = xr.DataArray(

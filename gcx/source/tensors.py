@@ -49,6 +49,7 @@ def tensor_from_plane(
     dip: ArrayLike,
     rake: ArrayLike,
     moment: ArrayLike = 1.0,
+    *,
     lune_longitude: ArrayLike = 0.0,
     lune_latitude: ArrayLike = 0.0,
 ) -> Array:

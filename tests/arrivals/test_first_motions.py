@@ -63,8 +63,9 @@ def test_the_cube_is_fpfits_misfit(picks, cube):
 def test_the_kernel_agrees_with_its_slow_twin_on_the_lune(cube, lune):
     axes = {"strike": np.array([13.0, 200]), "dip": np.array([35.0]), "rake": np.array([-70.0, 5])}
     rays = polarity_cube.motions_of(cube)
-    weight, wrong = pick_terms(rays, tensor_from_plane(*np.ix_(*axes.values()), 1, *lune))
-    fast = misfits(rays, axes, lune_longitude=lune[0], lune_latitude=lune[1])
+    lune = {"lune_longitude": lune[0], "lune_latitude": lune[1]}
+    weight, wrong = pick_terms(rays, tensor_from_plane(*np.ix_(*axes.values()), **lune))
+    fast = misfits(rays, axes, **lune)
     np.testing.assert_allclose(fast, (weight * wrong).sum(-1) / weight.sum(-1), atol=1e-6)
 
 

@@ -139,7 +139,9 @@ def test_every_further_axis(windows):
 
 
 def test_the_lune_finds_a_source_type():
-    windows = make_windows(tensor=tensor_from_plane(120, 60, -30, 1, 20, -30))
+    windows = make_windows(
+        tensor=tensor_from_plane(120, 60, -30, lune_longitude=20, lune_latitude=-30)
+    )
     node = best(search(windows, LUNE).compute())
     assert (node.lune_longitude, node.lune_latitude) == (20, -30) and node.misfit < 0.06
 

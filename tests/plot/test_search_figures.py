@@ -104,7 +104,7 @@ def test_depths_have_the_tensor_and_variance_reduction_of_their_fits(norm):
 
 def test_crowded_depths_keep_the_best_beachball():
     depths = np.linspace(1, 60, 119)
-    tensors = tensor_from_plane(0 * depths, 45, 90, 10 ** (16 + depths / 20), 10)
+    tensors = tensor_from_plane(0 * depths, 45, 90, 10 ** (16 + depths / 20), lune_longitude=10)
     by_depth = xr.Dataset(
         {
             "variance_reduction": ("depth", 80 - abs(depths - 20)),

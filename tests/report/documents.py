@@ -30,7 +30,7 @@ def search_document(**changes):
 
 def tensor_document(**changes):
     """A general tensor, with its centroid across the date line and ranges that wrap."""
-    tensor = tensor_from_plane(358, 80, -175, 2.5e17, 12, -20)
+    tensor = tensor_from_plane(358, 80, -175, 2.5e17, lune_longitude=12, lune_latitude=-20)
     ranges = {"strike": [350, 371], "dip": [72, 96], "rake": [-190, -170], "depth": [6, 14.5]}
     entries = {
         "command": "invert",

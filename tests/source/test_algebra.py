@@ -82,7 +82,7 @@ def test_axes_and_slip_of_a_thrust():
 
 
 def test_source_type_round_trip_and_landmarks():
-    tensor = source.tensor_from_plane(10, 50, 70, 3e15, -12, 40)
+    tensor = source.tensor_from_plane(10, 50, 70, 3e15, lune_longitude=-12, lune_latitude=40)
     np.testing.assert_allclose(source.lune_coordinates(tensor), (-12, 40))
     assert source.scalar_moment(tensor) == pytest.approx(3e15)
     np.testing.assert_allclose(source.lune_coordinates([2, -1, -1, 0, 0, 0]), (-30, 0), atol=1e-9)

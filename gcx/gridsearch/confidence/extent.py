@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from gcx.core.arrays import Array
+from gcx.core.schema import FORMAT
 from gcx.gridsearch.blocks import for_each_block
 from gcx.gridsearch.confidence.clusters import cell_size, separate_solutions
 from gcx.gridsearch.confidence.scans import Share, share_of_region
@@ -77,7 +78,7 @@ def describe_region(
             "solution_misfit": ("solution", misfits, {"units": "1"}),
         },
         {"parameter": list(ranges), "bound": ["low", "high"]},
-        {"gcx_kind": "region"},
+        {"gcx_kind": "region", "gcx_format": FORMAT},
     )
     for name, indices in zip(cube.misfit.dims, nodes.T, strict=True):
         region[f"solution_{name}"] = ("solution", cube[name].values[indices], cube[name].attrs)
