@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from gcx.core.arrays import Array
 from gcx.core.axes import AxisLike
-from gcx.core.errors import GcxError
+from gcx.core.errors import GcxError, warn
 from gcx.core.fingerprint import fingerprint
 from gcx.core.schema import Schema, Variable
 from gcx.earth.model import MODEL, check_model
@@ -51,6 +51,8 @@ BANK = Schema(
 
 # Raised whenever a solver's numbers change, so that old chunks never mix with new ones.
 _SOLVER_VERSION = 3
+# Below this depth in km, P is faster than this in km/s in every model of the Earth.
+_DEEP, _DEEP_VP = 300, 8.3
 # A task's depths share a pass through the layers, and its distances the strains at each depth.
 _TASK_DEPTHS, _TASK_DISTANCES, _TASK_SAMPLES = 4, 128, 2**17
 
@@ -79,6 +81,7 @@ def build_bank(
     model = check_model(model)
     request = check_request(depths, distances, dt, duration, teleseismic)
     medium, clock = Medium.of(model), request.clock
+    _warn_if_too_deep(medium, request.depths)
     start = first_time(
         model, request.depths[:, None], request.distances, dt, teleseismic=teleseismic
     )
@@ -130,6 +133,14 @@ def first_time(
         fastest = np.maximum(medium.fastest_vp(0.5 / dt), medium.vp[: medium.water].max(initial=0))
         arrival, _ = first_arrival(model.assign(vp=("layer", fastest)), "P", depth, distance)
     return ((np.floor(arrival / dt + 1e-9) - LEAD) * dt).round(12)
+
+
+def _warn_if_too_deep(medium: Medium, depths: Array) -> None:
+    if depths.max() > _DEEP and medium.vp[medium.locate(depths)[0]].max() < _DEEP_VP:
+        warn(
+            f"The model is too slow for the mantle at {depths.max():g} km, which biases depth and "
+            "moment: give one with deeper layers, such as ak135."
+        )
 
 
 def _check_mantle(tstar: Any, receiver: xr.Dataset | None) -> Mantle:

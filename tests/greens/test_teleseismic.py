@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
+from obspy.taup import TauPyModel
 
-from gcx.core.errors import GcxError
-from gcx.earth.model import make_model
+from gcx.core.errors import GcxError, GcxWarning
+from gcx.earth.model import make_model, read_model
 from gcx.earth.travel_times import ray_parameter_slope
 from gcx.greens.bank import build_bank
 from gcx.greens.instruments import wwssn_long_period
@@ -113,3 +114,16 @@ def test_wwssn_response_is_causal_and_peaks_near_15_s():
     assert slopes[[0, 2]] == pytest.approx([3, -1], abs=1e-3)
     impulse = np.fft.irfft(response)
     assert np.abs(impulse[-2000:-100]).max() < 0.01 * impulse.max()
+
+
+def test_a_deep_source_needs_a_mantle_and_then_has_the_depth_phase_of_ak135():
+    options = {"depths": 560, "distances": 70, "dt": 0.25, "duration": 150, "teleseismic": True}
+    with pytest.warns(GcxWarning, match="too slow for the mantle at 560 km"):
+        build_bank(read_model("ak135-crust"), **options)
+    bank = build_bank(read_model("ak135"), **options).squeeze()
+    direct, reflected = TauPyModel("ak135").get_travel_times(560, 70, ["P", "pP"])
+    late = abs(bank.greens.sel(term="ZEX", time=slice(60, None)))
+    # The two rays share one slowness here, which costs about 2%.
+    delay = float(bank.start + late.idxmax())
+    assert delay == pytest.approx(reflected.time - direct.time, rel=0.03)
+    assert bank.takeoff.sel(phase="P") == pytest.approx(direct.takeoff_angle, abs=1)
