@@ -20,6 +20,9 @@ def format_quakeml(locations: xr.Dataset) -> str:
         name = re.sub(r"[^\w.-]", "_", record["event_id"], flags=re.ASCII)
         root = f"smi:local/gcx/{number}/{name}"
         event = qml.Event(resource_id=root)
+        event.event_descriptions = [
+            qml.EventDescription(xml_safe(record["event_id"]), "earthquake name")
+        ]
         event.picks = [_pick(p, f"{root}/pick/{n}") for n, p in enumerate(record["picks"])]
         if note := record["problem"] or record["doubts"]:
             event.comments = [qml.Comment(text=note, resource_id=f"{root}/comment")]

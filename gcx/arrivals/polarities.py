@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from gcx.core.bulletins import event_names, read_bulletin
 from gcx.core.checks import DEPTH_LIMITS
 from gcx.core.columns import EVENT_ID, NETWORK, STATION, Column, Vocabulary
 from gcx.core.errors import GcxError
 from gcx.core.layout import find_table
-from gcx.core.picks import event_names, read_bulletin
 from gcx.core.schema import Schema, Variable
 from gcx.core.stations import full_names
 from gcx.core.tables import Table, parse_table
@@ -82,6 +82,7 @@ _COLUMNS = (
     Column(
         "distance", ("dist", "epicentral distance"), units="km", required=False, limits=(0, 20100)
     ),
+    _angle("degrees", ("distance deg", "distance degrees", "dist deg", "gcarc"), 0, 180),
     Column(
         "depth", ("event depth", "source depth"), units="km", required=False, limits=DEPTH_LIMITS
     ),
@@ -124,7 +125,24 @@ def _from_table(table: Table) -> pd.DataFrame:
     picks["station"] = full_names(table) if "station" in table else ""
     picks["polarity"] = picks.polarity.fillna(0)
     picks["weight"] *= np.minimum(picks.onset, picks.quality)
-    return picks[picks.phase.map(_is_p)]
+    if "degrees" in picks and "distance" not in picks:
+        picks["distance"] = KILOMETRES_PER_DEGREE * picks.degrees
+    picks = picks[picks.phase.map(_is_p)]
+    if "event_id" not in table:
+        _require_one_event(picks, table.source)
+    return picks
+
+
+def _require_one_event(picks: pd.DataFrame, source: str) -> None:
+    """Refuse a table in which many stations come again, with another sign or ray."""
+    said = [name for name in ("station", "polarity", "azimuth", "takeoff") if name in picks]
+    distinct = picks[(picks.station != "") & (picks.polarity != 0)].drop_duplicates(said)
+    again = distinct.station[distinct.station.duplicated()]
+    if len(again) >= max(3, len(distinct) / 4):
+        raise GcxError(
+            f"{source} has several first motions at {again.iloc[0]} and other stations: "
+            "name each row's earthquake in a column headed event_id."
+        )
 
 
 def _is_p(phase: str) -> bool:

@@ -58,6 +58,8 @@ def parse_csv(text: str, source: str) -> dict[str, Array]:
         for scale in (scale for scale in SCALES if scale.lower() == heading):
             columns["magnitude_type"] = np.where(np.isnan(columns["magnitude"]), "", scale)
     _gather_tensor(columns, source)
+    if "tensor" in columns and "iexp" in columns:
+        columns["tensor"] *= _scale_of_gmt(columns.pop("iexp"), source)[:, None]
     _check_moments(columns, table)
     return columns
 
@@ -92,6 +94,13 @@ def _gather_tensor(columns: dict[str, Array], source: str) -> None:
             raise GcxError(f"{source} has a moment tensor without {missing[0]}: add that column.")
 
 
+def _scale_of_gmt(exponents: Array, source: str) -> Array:
+    """N·m for each unit of a tensor that is in 10^iexp dyn·cm, as GMT and Global CMT write it."""
+    if exponents.dtype.kind != "f" or not (abs(exponents) < 40).all():
+        raise GcxError(f"{source} has an 'iexp' that is no exponent: give one in every row.")
+    return 10 ** (exponents - 7)
+
+
 def _check_moments(columns: dict[str, Array], table: Table) -> None:
     """Refuse moments that cannot be N·m, and doubt those that contradict their magnitudes."""
     if "moment" in columns:
@@ -108,6 +117,8 @@ def _check_moments(columns: dict[str, Array], table: Table) -> None:
     excess = moment_magnitude(np.where(size > 0, size, np.nan)) - columns.get("magnitude", np.nan)
     if np.isfinite(excess).any() and abs(gap := np.nanmedian(excess)) > 2:
         warn(f"The moments in {table.source} are {gap:+.1f} units off its magnitudes: {remedy}")
+    elif 0 < np.nanmax(size, initial=0) < 1000:
+        warn(f"The moments in {table.source} seem to lack a power of ten: {remedy}")
 
 
 def flat_columns(table: xr.Dataset) -> dict[str, Array]:

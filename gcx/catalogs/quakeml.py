@@ -1,7 +1,5 @@
 """Catalogs to and from ObsPy's events, and so QuakeML."""
 
-import io
-import re
 import warnings
 from typing import Any
 
@@ -14,6 +12,7 @@ from obspy.core.event.header import EventType
 from gcx.catalogs.mechanisms import given_tensors, nodal_planes
 from gcx.catalogs.quakeml_text import TENSOR_FIELDS, format_events, xml_safe
 from gcx.catalogs.schema import ORIGIN, PLANE, numbers, times, words
+from gcx.core.bulletins import as_file, event_name
 from gcx.core.errors import GcxError, warn
 from gcx.source.tensors import from_up_south_east, to_up_south_east
 
@@ -25,15 +24,14 @@ _NUMBERS = (*ORIGIN[1:], "magnitude", "moment", *PLANE, "source_duration", "mb",
 
 def parse_events(text: str, source: str) -> dict[str, Any]:
     """Columns of each event's preferred origin, magnitude and mechanism."""
-    # The text is decoded already, so the encoding that it declares no longer holds.
-    content = io.BytesIO(re.sub(r"^\s*<\?xml[^>]*\?>\s*", "", text).encode())
     try:
         with warnings.catch_warnings(record=True) as doubts:
             warnings.simplefilter("always")
-            events = obspy.read_events(content)
+            events = obspy.read_events(as_file(text))
     except Exception:  # ObsPy's readers raise every kind, the bare Exception too.
         raise GcxError(
-            f"{source} is not QuakeML or CMTSOLUTION, or is cut short: export the catalog again."
+            f"{source} is not QuakeML, CMTSOLUTION or a bulletin, or is cut short: "
+            "export the catalog again."
         ) from None
     for doubt in [doubt for doubt in doubts if doubt.category is UserWarning][:3]:
         warn(f"{source}: {' '.join(str(doubt.message).split())[:200]}")
@@ -48,7 +46,7 @@ def parse_events(text: str, source: str) -> dict[str, Any]:
 
 def _read_event(event: qml.Event) -> dict[str, Any]:
     described = {entry.type: entry.text for entry in event.event_descriptions}
-    row: dict[str, Any] = {"event": described.get("earthquake name") or str(event.resource_id)}
+    row: dict[str, Any] = {"event": event_name(event)}
     if origin := _preferred(event.origins, event.preferred_origin_id):
         row |= dict(zip(ORIGIN, _read_origin(origin), strict=True))
         starts = [other for other in event.origins if other.origin_type != "centroid"]
@@ -62,7 +60,9 @@ def _read_event(event: qml.Event) -> dict[str, Any]:
     if mechanism := _preferred(event.focal_mechanisms, event.preferred_focal_mechanism_id):
         row |= _read_mechanism(mechanism)
     row["event_type"] = event.event_type and str(event.event_type)
-    row["region"] = described.get("region name") or described.get("Flinn-Engdahl region")
+    kinds = ("region name", "Flinn-Engdahl region", "earthquake name")
+    places = (described.get(kind) for kind in kinds)
+    row["region"] = next((place for place in places if place and place != row["event"]), None)
     for name, _, remark in ((comment.text or "").partition(": ") for comment in event.comments):
         if name in _REMARKS:
             row[name] = remark

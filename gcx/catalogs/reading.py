@@ -10,11 +10,12 @@ from gcx.catalogs.mechanisms import complete
 from gcx.catalogs.ndk import parse_ndk
 from gcx.catalogs.schema import CATALOG, assemble
 from gcx.catalogs.shipped import read_shipped
+from gcx.core.bulletins import is_bulletin
 from gcx.core.text import PathLike, read_text
 
 
 def read_catalog(name_or_path: PathLike) -> xr.Dataset:
-    """Events over ``event``, from CSV, NDK, QuakeML or CMTSOLUTION, or a shipped table by name.
+    """Events over ``event``, from CSV, NDK, QuakeML, CMTSOLUTION or Nordic, or a shipped table.
 
     Variables are those the source has of ``time``, ``latitude``, ``longitude``, ``depth`` (km),
     ``magnitude``, ``magnitude_type``, ``moment`` (N·m), ``strike``, ``dip``, ``rake`` and
@@ -29,7 +30,7 @@ def read_catalog(name_or_path: PathLike) -> xr.Dataset:
     if not path.is_file() and path.name == source and not path.suffix:
         return read_shipped(source)
     text = read_text(path)
-    if text.lstrip().startswith("<") or re.search(r"^half duration:", text[:2000], re.MULTILINE):
+    if is_bulletin(text) or re.search(r"^half duration:", text[:2000], re.MULTILINE):
         # ObsPy takes a second to import, and only these formats need it.
         from gcx.catalogs.quakeml import parse_events
 

@@ -12,12 +12,14 @@ from gcx.cli.bodywave_settings import BodywaveSection, cut_body_waves
 from gcx.cli.computing import computing
 from gcx.cli.event_file import load_event_file
 from gcx.cli.output import collect_warnings, to_json
+from gcx.cli.preparation import warn_of_search_keys
 from gcx.cli.search_settings import ConfidenceSection, SourceSection
 from gcx.cli.solution_document import write_document
 from gcx.core.checks import check_level
 from gcx.core.errors import GcxError, GcxWarning
 from gcx.core.fingerprint import fingerprint
 from gcx.core.storage import open_dataset, save
+from gcx.gridsearch.checks import warn_of_poor_fit
 from gcx.inversion.bodywave.inversion import invert_body_waves
 from gcx.inversion.bodywave.rivals import model_name, rival_models
 from gcx.inversion.bodywave.scanning import scan_body_waves
@@ -34,6 +36,7 @@ def run_bodywave(
         settings = file.section("bodywave", BodywaveSection)
         level = file.section("confidence", ConfidenceSection).level
         check_level(level)
+        warn_of_search_keys(file, "bodywave", also=("duration", "north", "east"))
         duration = settings.duration or file.section("source", SourceSection).duration or None
         with computing(scheduler):
             windows = cut_body_waves(file, settings, output)
@@ -41,6 +44,7 @@ def run_bodywave(
             if not overwrite:
                 _refuse_other_inputs(store, record, inputs)
             solution = invert_body_waves(windows, settings.sources(), duration=duration)
+            warn_of_poor_fit(solution)
             scans = _scans(windows, solution, settings, level)
             models = _models(windows, solution, settings)
             save(solution.assign_attrs(inputs=inputs), store, overwrite=True)

@@ -17,7 +17,8 @@ from gcx.waveforms.discovery import Contents, survey
 from gcx.waveforms.events import Event, event_of, read_event
 from gcx.waveforms.reading import read_waveforms
 
-DEFAULT_MODEL = "ak135-crust"
+# Below this, in km, the search reaches mantle that is faster than the crustal model's half-space.
+_DEEP = 150
 _WINDOW_KEYS = {
     "phase": "full, pnl, surface, rayleigh, love; teleseismic P, SH",
     "start": "s after the origin for full, else after the phase",
@@ -25,7 +26,7 @@ _WINDOW_KEYS = {
     "band": "Hz; lower it if the fits are poor, raise it if they are noisy",
     "corners": "",
     "zerophase": "true filters twice: less noise, but less detail",
-    "max_shift": "s either way; keep it under half the shortest period",
+    "max_shift": "s either way; over half the main period, it may skip a cycle",
     "weight": "on squared residuals",
     "distance_power": "1 lets far stations count as much as near ones",
     "distances": "km; stations outside are left out",
@@ -67,7 +68,7 @@ def run_init(
         tables = [
             _event_table(origin, event, target.parent),
             _data_table(contents, units, target.parent),
-            _greens_table(model, contents, target.parent),
+            _greens_table(model, contents, target.parent, origin.depth),
             *_advice_tables(advice),
         ]
         heading = (
@@ -85,6 +86,7 @@ def run_init(
     }
     summary = (
         f"Wrote {target} for magnitude {origin.magnitude:.1f} and {len(stations)} stations.\n"
+        f"The event is from {event or 'the SAC headers'}; --event gives another.\n"
         f"Next: gcx search {target} -o results"
     )
     print(to_json(document) if as_json else summary)
@@ -162,13 +164,14 @@ def _data_table(contents: Contents, units: str, base: Path) -> str:
     )
 
 
-def _greens_table(model: str | None, contents: Contents, base: Path) -> str:
+def _greens_table(model: str | None, contents: Contents, base: Path, depth: float) -> str:
+    average = "ak135" if depth > _DEEP else "ak135-crust"
     if model is None and not contents.models:
         warn(
-            f"No velocity model was found, so the global average {DEFAULT_MODEL} is used: "
+            f"No velocity model was found, so the global average {average} is used: "
             "give the region's with --model."
         )
-    chosen = model or next(iter(contents.models), DEFAULT_MODEL)
+    chosen = model or next(iter(contents.models), average)
     read_model(chosen)
     name = _relative(Path(chosen), base) if Path(chosen).is_file() else chosen
     return "[greens]\n" + _line("model", name, "a file, or a name from gcx catalog")

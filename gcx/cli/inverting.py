@@ -8,7 +8,7 @@ import xarray as xr
 from gcx.cli.computing import computing
 from gcx.cli.event_file import Section, load_event_file
 from gcx.cli.output import collect_warnings, to_json
-from gcx.cli.preparation import prepare_windows
+from gcx.cli.preparation import prepare_windows, warn_of_search_keys
 from gcx.cli.search_settings import ConfidenceSection
 from gcx.cli.solution_document import solution_document, summary_lines, write_document
 from gcx.core.storage import save
@@ -48,6 +48,7 @@ def run_inversion(
         )
         basis_of(kind)
         check_request(level, None)
+        warn_of_search_keys(file, "invert")
         with computing(scheduler):
             result = invert_tensor(prepare_windows(file, output), tensor=kind)
             save(result, output / "inversion.zarr", overwrite=overwrite)

@@ -14,9 +14,11 @@ from gcx.arrivals.takeoffs import trace_polarities
 from gcx.catalogs.reading import read_catalog
 from gcx.cli.locating import select_events
 from gcx.cli.output import to_json
+from gcx.core.bulletins import is_bulletin
 from gcx.core.errors import warn
 from gcx.core.stations import read_stations
 from gcx.core.tables import format_table
+from gcx.core.text import read_text
 from gcx.earth.model import read_model
 from gcx.gridsearch.schemas import ORIENTATION_AXES
 from gcx.source import auxiliary_plane
@@ -38,6 +40,8 @@ def read_inputs(
     picks = select_events(read_polarities(file), chosen)
     if (model is not None or depth is not None) and picks.takeoff.notnull().all():
         warn(f"{file} has every take-off angle, so no model is used: remove them to trace rays.")
+    if catalog is None and stations is not None and is_bulletin(read_text(file)):
+        catalog = file
     return trace_polarities(
         picks,
         None if model is None else read_model(model),

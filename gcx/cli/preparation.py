@@ -6,13 +6,21 @@ from typing import Any
 
 import xarray as xr
 
-from gcx.cli.event_file import EventFile
-from gcx.cli.search_settings import GreensSection, GridSection, SourceSection, WindowSection
-from gcx.core.errors import GcxError
+from gcx.cli.event_file import EventFile, Section
+from gcx.cli.search_settings import (
+    ConfidenceSection,
+    GreensSection,
+    GridSection,
+    SearchSection,
+    SourceSection,
+    WindowSection,
+)
+from gcx.core.errors import GcxError, warn
 from gcx.core.storage import open_dataset
 from gcx.earth.model import read_model
 from gcx.gridsearch.cap_weights import apply_cap_weights
 from gcx.gridsearch.cutting import cut_windows
+from gcx.gridsearch.schemas import ORIENTATION_AXES, SOURCE_TYPE_AXES
 from gcx.gridsearch.window import Window, working_interval
 
 
@@ -72,3 +80,19 @@ def prepare_windows(
     if given["depth"] is None and file.section("greens", GreensSection).model:
         given["depth"] = file.event().depth
     return cut_windows(waveforms, greens, windows, cache=output / "banks", **given)
+
+
+def warn_of_search_keys(file: EventFile, command: str, *, also: Sequence[str] = ()) -> None:
+    """Name the keys that steer a grid search, and that an inversion does without."""
+    unused: dict[str, tuple[type[Section], tuple[str, ...]]] = {
+        "grid": (GridSection, (*ORIENTATION_AXES, *SOURCE_TYPE_AXES, *also)),
+        "search": (SearchSection, ("norm", "polarities")),
+        "confidence": (ConfidenceSection, ("method",)),
+    }
+    named = [
+        f"[{table}] {key}"
+        for table, (section, keys) in unused.items()
+        for key in file.section(table, section).model_dump(include=set(keys), exclude_defaults=True)
+    ]
+    if named:
+        warn(f"gcx {command} does not use {', '.join(named)}: only gcx search does.")

@@ -30,7 +30,23 @@ class Column:
 
 
 EVENT_ID = Column(
-    "event_id", ("event", "evid", "event name", "event number", "id"), kind="text", required=False
+    "event_id",
+    (
+        "event",
+        "evid",
+        "event name",
+        "event number",
+        "event no",
+        "event index",
+        "earthquake",
+        "earthquake id",
+        "eq",
+        "eq id",
+        "cuspid",
+        "id",
+    ),
+    kind="text",
+    required=False,
 )
 STATION = Column(
     "station",

@@ -1,9 +1,6 @@
 """Arrival times of P and S, from a table or from any bulletin that ObsPy reads."""
 
-import io
 import re
-import warnings
-from collections import Counter
 from dataclasses import replace
 from typing import Any
 
@@ -12,6 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from gcx.core.arrays import Array
+from gcx.core.bulletins import event_names, extra_field, is_bulletin, read_bulletin
 from gcx.core.columns import EVENT_ID, NETWORK, STATION, Column, Vocabulary
 from gcx.core.errors import GcxError, warn
 from gcx.core.layout import content_lines, find_table
@@ -37,6 +35,7 @@ _UP, _DOWN = "1 +1 + u c up positive compression", "-1 - d down negative dilatat
 _POLARITIES = dict.fromkeys(_UP.split(), 1) | dict.fromkeys(_DOWN.split(), -1)
 # HYPO71 and Nordic. 9 says that the clock is wrong, and only S − P can be trusted.
 _WEIGHT_CODES = {"0": 1.0, "1": 0.75, "2": 0.5, "3": 0.25, "4": 0.0, "9": 0.0}
+_WEIGHT_CODES |= {"a": 1.0, "b": 0.75, "c": 0.5, "d": 0.25}
 _COLUMNS = (
     # A bare "id" may as well number the picks.
     replace(EVENT_ID, spellings=[word for word in EVENT_ID.spellings if word != "id"]),
@@ -49,7 +48,13 @@ _COLUMNS = (
         kind="time",
     ),
     Column("weight", ("wt", "wgt", "w", "time weight", "pick weight"), required=False, default=1.0),
-    Column("weight_code", ("quality code",), required=False, default=1.0, choices=_WEIGHT_CODES),
+    Column(
+        "weight_code",
+        ("quality code", "quality", "qual"),
+        required=False,
+        default=1.0,
+        choices=_WEIGHT_CODES,
+    ),
     Column(
         "uncertainty",
         ("sigma", "time error", "time uncertainty"),
@@ -70,7 +75,7 @@ def read_picks(path: PathLike) -> xr.Dataset:
     text = read_text(path)
     layout = None if text.lstrip()[:1] == "<" else find_table(text, str(path), Vocabulary(_COLUMNS))
     named = sum(map(bool, map(Vocabulary(_COLUMNS).match, layout.headings))) if layout else 0
-    is_table = named >= 3 and not re.search(r"(?m)^(DATA_TYPE| STAT (SP|COM)|Sta +Dist)", text)
+    is_table = named >= 3 and not is_bulletin(text)
     picks = None if is_table else _from_bulletin(text, path)
     if picks is None:
         if named == 0 and content_lines(text):
@@ -113,27 +118,6 @@ def _lacks_seconds(cells: list[str]) -> Array:
     return np.array([not re.search(r":\d\d?:\d|[T_ ]\d{6}", cell) for cell in cells])
 
 
-def read_bulletin(text: str, path: PathLike) -> Any:
-    """The ObsPy catalog in a file's text, or None if it is in no format that ObsPy knows."""
-    import obspy
-
-    # Bytes rather than the path, which ObsPy would take as a pattern or a URL.
-    if text.lstrip().startswith("<"):
-        content = re.sub(r"^\s*<\?xml.*?\?>", "", text).encode()
-    else:
-        content = text.encode("latin-1", "replace")
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # Of amplitudes, channel codes and the like.
-            return obspy.read_events(io.BytesIO(content))
-    except Exception as error:  # Each of ObsPy's readers fails in its own way.
-        if "Unknown format" in str(error) or not content_lines(text):
-            return None
-        raise GcxError(
-            f"ObsPy cannot read the bulletin {path}: mend or export it again."
-        ) from error
-
-
 def _from_bulletin(text: str, path: PathLike) -> pd.DataFrame | None:
     if (catalog := read_bulletin(text, path)) is None:
         return None
@@ -146,27 +130,13 @@ def _from_bulletin(text: str, path: PathLike) -> pd.DataFrame | None:
     return pd.DataFrame(rows, columns=_NAMES)
 
 
-def event_names(catalog: Any) -> list[str]:
-    """Nordic's own ID, or the end of the public one; distinct, and the same at every reading."""
-    names, seen = [], Counter[str]()
-    for number, event in enumerate(catalog, start=1):
-        name = _extra(event, "nordic_event_id") or re.split("[/=]", str(event.resource_id))[-1]
-        if not name or re.fullmatch(r"[0-9a-f-]{36}|event", name):
-            name = str(number)
-        seen[name] += 1
-        names.append(name if seen[name] == 1 else f"{name}-{seen[name]}")
-    return names
-
-
-def _extra(item: Any, key: str) -> str:
-    return str(getattr(item, "extra", {}).get(key, {}).get("value") or "").strip()
-
-
 def _event_picks(event: Any) -> list[tuple[Any, ...]]:
     origin = event.preferred_origin() or next(iter(event.origins), None)
     arrivals = {str(arrival.pick_id): arrival for arrival in origin.arrivals} if origin else {}
     # Nordic's arrivals hold what the last run made of the weights; the analyst's are the codes.
-    is_nordic = getattr(event, "_format", "") == "NORDIC" or bool(_extra(event, "nordic_event_id"))
+    is_nordic = getattr(event, "_format", "") == "NORDIC" or bool(
+        extra_field(event, "nordic_event_id")
+    )
     weights = {key: a.time_weight for key, a in arrivals.items() if a.time_weight is not None}
     weights = {} if is_nordic or not any(weights.values()) else weights
     rows = []
@@ -174,7 +144,7 @@ def _event_picks(event: Any) -> list[tuple[Any, ...]]:
         stream, key = pick.waveform_id, str(pick.resource_id)
         if pick.time is None or not getattr(stream, "station_code", None):
             continue
-        weight = _WEIGHT_CODES.get(_extra(pick, "nordic_pick_weight"), 1.0)
+        weight = _WEIGHT_CODES.get(extra_field(pick, "nordic_pick_weight"), 1.0)
         if weights:
             weight = weights.get(key, float(key in arrivals)) / max(1, *weights.values())
         rows.append(

@@ -18,23 +18,13 @@ import numpy as np
 from gcx.core.arrays import Array
 from gcx.core.columns import Column, Match, Vocabulary, simplify, unit_factors
 from gcx.core.errors import GcxError
+from gcx.core.joining import HEMISPHERES, join_hemispheres, join_time_parts, time_parts
 from gcx.core.layout import SPACES, Layout, content_lines, find_table
 from gcx.core.numbers import MISSING, decimal_marks, read_coordinate, read_number
 from gcx.core.text import PathLike, read_text, write_text
 from gcx.core.times import day_comes_first, read_time
 
 __all__ = ["Column", "Table", "format_table", "parse_table", "read_table", "write_table"]
-
-_TIME_PARTS = {
-    "date": ("origin date",),
-    "year": ("yr", "yyyy"),
-    "month": ("mo", "mon"),
-    "day": ("dy",),
-    "hour": ("hr", "hh"),
-    "minute": ("min", "mi", "mn"),
-    "second": ("sec", "seconds", "ss"),
-}
-_HEMISPHERES = {"latitude": "ns", "longitude": "ew"}
 
 
 @dataclass
@@ -88,7 +78,7 @@ def parse_table(
     headerless: Sequence[str] = (),
 ) -> Table:
     """As :func:`read_table`, for a text that messages will call ``source``."""
-    vocabulary = Vocabulary([*columns, *_time_parts(columns)])
+    vocabulary = Vocabulary([*columns, *time_parts(columns)])
     layout = find_table(text, source, vocabulary, headerless)
     if layout is None:
         wanted = [column.name for column in columns if column.required]
@@ -102,7 +92,8 @@ def parse_table(
     for name, (place, _) in places.items():
         table.headers[name] = layout.headings[place]
         table.cells[name] = [row[place] for row in layout.rows]
-    used = {places[name][0] for name in _join_time_parts(table, columns)}
+    used = {places[name][0] for name in join_time_parts(table.cells, table.headers, columns)}
+    used |= join_hemispheres(table.cells, layout, places)
     marks = _decimal_marks(layout)
     for column in columns:
         if column.name in table.cells:
@@ -121,14 +112,6 @@ def parse_table(
     if others:
         _keep_others(table, layout, used, marks)
     return table
-
-
-def _time_parts(columns: Sequence[Column]) -> list[Column]:
-    if not any(column.kind == "time" for column in columns):
-        return []
-    declared = {column.name for column in columns}
-    parts = _TIME_PARTS.items()
-    return [Column(name, others, kind="text") for name, others in parts if name not in declared]
 
 
 def _place_columns(
@@ -188,26 +171,6 @@ def _decimal_marks(layout: Layout) -> set[str]:
     return decimal_marks(cells) or ({","} if layout.separator == ";" else set())
 
 
-def _join_time_parts(table: Table, columns: Sequence[Column]) -> list[str]:
-    """Put together a time that is spread over several columns, and name those."""
-    name = next((column.name for column in columns if column.kind == "time"), None)
-    cells = table.cells
-    if name is None or any(re.match(r"\d+[-/.]\d+[-/.]|\d{8}", c) for c in cells.get(name, [])):
-        return []
-    date = next((p for p in (["date"], ["year", "month", "day"]) if set(p) <= set(cells)), None)
-    if date is None:
-        return []
-    clock = [name] if name in cells else [p for p in ("hour", "minute", "second") if p in cells]
-    joined = []
-    for row in range(len(table)):
-        day = "-".join(filter(None, (cells[part][row] for part in date)))
-        hour = ":".join(cells[part][row].zfill(2) for part in clock if cells[part][row])
-        joined.append(f"{day} {hour}".strip())
-    cells[name] = joined
-    table.headers.setdefault(name, name)
-    return date + clock
-
-
 def _convert(table: Table, column: Column, unit: str, marks: set[str]) -> Array:
     """A column's values; each distinct cell is read once."""
     cells = table.cells[column.name]
@@ -249,7 +212,7 @@ def _cell_reader(
         return str, "", str
     if column.kind == "time":
         return partial(read_time, day_first=day_comes_first(cells)), None, "datetime64[us]"
-    if sides := _HEMISPHERES.get(column.name):
+    if sides := HEMISPHERES.get(column.name):
         return partial(read_coordinate, marks=marks, hemispheres=sides), np.nan, float
     return partial(read_number, marks=marks), np.nan, float
 

@@ -60,7 +60,7 @@ def warn_of_dominance(fit: xr.Dataset) -> None:
     if energy.size >= 4 and share > 0.75:
         warn(
             f"{energy.idxmax().item()} holds {share:.0%} of the weighted energy and decides "
-            "the solution: check its gain, lower its weight, or use the norm 'l1'."
+            "the solution: check its gain, lower its weight, or search with the norm 'l1'."
         )
 
 

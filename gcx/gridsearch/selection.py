@@ -40,7 +40,8 @@ class Trace:
     def group(self) -> str:
         """The label shared by the traces that shift with this one."""
         members = next(group for group in self.window.groups if self.component in group)
-        return f"{self.station} {self.window.name} {members}"
+        used = "".join(name for name in members if name in self.window.components)
+        return f"{self.station} {self.window.name} {used}"
 
 
 def filter_as(window: Window, band: Sequence[float] | None, traces: Array, dt: float) -> Array:

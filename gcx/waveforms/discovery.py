@@ -24,6 +24,7 @@ _SIGNS = {
     "events": rb"(?i:<(\w+:)?quakeml)|CENTROID:|event name:",
 }
 _SKIPPED = (".toml", ".png", ".pdf", ".json", ".html", ".md", ".py", ".nc", ".zip", ".ipynb")
+_RESULTS = ("solution", "inversion", "bodywave")
 
 
 @dataclass
@@ -79,7 +80,13 @@ def _files(folder: Path) -> list[Path]:
             if not name.startswith((".", "__")) and not name.endswith(".zarr")
         )
         paths = [Path(root, name) for name in sorted(names) if not name.startswith(".")]
-        found += [path for path in paths if path.is_file() and path.suffix.lower() not in _SKIPPED]
+        # What gcx report wrote would pass for the event.
+        exported = _RESULTS if "report.html" in names else ()
+        found += [
+            path
+            for path in paths
+            if path.is_file() and path.suffix.lower() not in _SKIPPED and path.stem not in exported
+        ]
         if len(found) > _MOST_FILES:
             raise GcxError(
                 f"{folder} holds over {_MOST_FILES:,} files: give the folder of one earthquake."

@@ -1,4 +1,5 @@
 import io
+import warnings
 
 import numpy as np
 import obspy
@@ -9,6 +10,7 @@ from obspy.io.quakeml.core import _validate
 from gcx.catalogs.reading import read_catalog
 from gcx.catalogs.writing import write_catalog
 from gcx.core.errors import GcxError, GcxWarning
+from gcx.core.picks import read_picks
 from gcx.source import (
     kagan_angle,
     planes_from_tensor,
@@ -233,3 +235,19 @@ def test_only_overwrite_replaces_other_content(tmp_path, suffix):
 def test_a_catalog_is_saved_like_any_dataset(gcmt, tmp_path):
     gcmt.to_netcdf(tmp_path / "gcmt.nc")
     xr.testing.assert_equal(xr.load_dataset(tmp_path / "gcmt.nc"), gcmt)
+
+
+def test_a_tensor_with_an_exponent_is_in_dyne_centimetres(tmp_path):
+    (tmp_path / "meca.csv").write_text("mrr,mtt,mpp,mrt,mrp,mtp,iexp\n2,-2,0,0,0,0,25\n")
+    assert read_catalog(tmp_path / "meca.csv").moment.item() == pytest.approx(2e18)
+    (tmp_path / "bare.csv").write_text("mrr,mtt,mpp,mrt,mrp,mtp\n2,-2,0,0,0,0\n")
+    with pytest.warns(GcxWarning, match="power of ten"):
+        read_catalog(tmp_path / "bare.csv")
+
+
+def test_a_nordic_file_is_a_catalog_with_the_names_of_its_picks(cases):
+    path = cases / "lena_picks/select.out"
+    with warnings.catch_warnings(action="ignore", category=GcxWarning):
+        catalog, picks = read_catalog(path), read_picks(path)
+    assert set(catalog.event.values) == set(picks.event_id.values)
+    assert np.isfinite(catalog.latitude).sum() == 50

@@ -142,3 +142,9 @@ def test_charlie_gibbs_agrees_with_a_published_solution(run_gcx, cases, tmp_path
     assert document["mw"] == pytest.approx(7.07, abs=0.15)
     assert document["time_function"]["centroid_time"] == pytest.approx(15.8, abs=3)
     assert any("do not choose between" in warning for warning in document["warnings"])
+
+
+def test_a_poor_fit_and_keys_that_only_a_search_uses_are_named(run):
+    table = 'scan = []\ncompare = []\nmoment = 5e19\n[grid]\ndip = 90\n[search]\nnorm = "l1"'
+    warnings = " ".join(run(table, "--json").json["warnings"])
+    assert "does not use [grid] dip, [search] norm:" in warnings and "explains only" in warnings

@@ -75,6 +75,35 @@ def test_rays_come_from_stations_hypocentres_and_a_model(run_gcx, tmp_path):
     assert "The station list lacks S0" in outcome.stderr
     assert error_of(outcome.json[0]) < 20 and outcome.json[0]["picks_used"] == 49
 
+    # A bulletin is its own catalog, whatever an agency has called its events.
+    time = obspy.UTCDateTime(2020, 1, 1)
+    events = [
+        quakeml.Event(
+            resource_id=f"quakeml:agency/event/{code}",
+            event_descriptions=[quakeml.EventDescription("9 km N of Loreto", "earthquake name")],
+            origins=[quakeml.Origin(time=time, latitude=29, longitude=-113, depth=12_000)],
+            picks=[
+                quakeml.Pick(
+                    time=time,
+                    waveform_id=quakeml.WaveformStreamID("", name),
+                    polarity="positive" if sign > 0 else "negative",
+                )
+                for name, sign in zip(names, signs, strict=True)
+            ],
+        )
+        for code in ("a1", "a2")
+    ]
+    obspy.Catalog(events).write(tmp_path / "bulletin.xml", "QUAKEML")
+    command[1] = tmp_path / "bulletin.xml"
+    found = run_gcx(*command[:-2], "--model", tmp_path / "model.csv").json
+    assert [record["event_id"] for record in found] == ["a1", "a2"]
+    assert found[1]["strike"] == outcome.json[0]["strike"]
+
+
+def test_distances_may_be_in_degrees(tmp_path):
+    (tmp_path / "p.csv").write_text("station,distance_deg,polarity\nA,2,U\n")
+    assert read_polarities(tmp_path / "p.csv").distance.item() == pytest.approx(222.39)
+
 
 def test_a_table_as_a_spreadsheet_saves_it(tmp_path):
     rows = ["Sta;Phase;Az (deg);Take-off angle;First motion;Onset;Quality", "A;P;10,5;100;U;I;0"]
@@ -92,6 +121,7 @@ def test_a_table_as_a_spreadsheet_saves_it(tmp_path):
         ("station,azimuth,takeoff,polarity\nA,10,20,left\n", "line 2: polarity 'left'"),
         ("station,azimuth,takeoff,polarity\nA,10,20,?\n", "has no first motions"),
         ("station,azimuth,takeoff\nA,10,20\n", "no 'polarity' column"),
+        ("id,station,polarity\n" + "".join(f"1,{s},U\n2,{s},D\n" for s in "ABC"), "event_id"),
         ("", "is empty"),
     ],
 )

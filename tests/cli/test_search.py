@@ -171,6 +171,8 @@ def test_init_asks_for_what_it_cannot_find_and_overwrites_nothing(run_gcx, edit,
         )
         < 25
     )
+    assert run_gcx("report", tmp_path / "out").status == 0
+    assert "origin.cmt" in run_gcx("init", tmp_path, "-o", tmp_path / "again.toml").stdout
     (tmp_path / "empty").mkdir()
     assert "holds no records" in run_gcx("init", tmp_path / "empty").error
 

@@ -110,3 +110,22 @@ def test_names_match_with_or_without_a_network():
     assert find_stations(names, known).tolist() == [0, 1, 3, -1, -1]
     with pytest.raises(GcxError, match=r"XX\.C or YY\.C"):
         find_stations(["C"], known)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "station,lat,NS,lon,EW,elevation\nA,17.5,S,70.25,W,0\nB,1,N,2,E,0\n",
+        "station,lat,lon,elevation,lat hemisphere,lon hemisphere\nA,17.5,70.25,0,s,w\nB,1,2,0,,\n",
+        "station,lat,x,lon,y,elevation\nA,-17.5,S,70 15,W,0\nB,1,N,2,E,0\n",
+    ],
+)
+def test_hemispheres_may_have_columns_of_their_own(file, text):
+    stations = read_stations(file(text))
+    np.testing.assert_allclose([stations.latitude, stations.longitude], [[-17.5, 1], [-70.25, 2]])
+
+
+def test_a_quality_weighs_a_pick(file):
+    rows = "".join(f"S{quality},P,{T}05.5,{quality}\n" for quality in "024B")
+    picks = read_picks(file("station,phase,time,quality\n" + rows))
+    assert picks.weight.values.tolist() == [1, 0.5, 0, 0.75]
