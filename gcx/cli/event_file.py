@@ -25,7 +25,7 @@ from gcx.waveforms.reading import parse_units, read_waveforms
 from gcx.waveforms.sac import event_in_headers
 
 TABLES = (
-    *("event", "data", "fetch", "greens", "source", "window", "station"),
+    *("event", "data", "fetch", "greens", "source", "window"),
     *("grid", "search", "confidence", "invert", "bodywave", "spectra"),
 )
 _ORIGIN_KEYS = ("time", "latitude", "longitude", "depth")

@@ -15,8 +15,9 @@ from gcx.gridsearch.confidence.posterior import posterior
 from gcx.gridsearch.confidence.regions import waveform_likelihood, waveform_region
 from gcx.gridsearch.polarity_cube import is_polarity_cube, warn_of_overruled
 from gcx.gridsearch.polarity_region import polarity_posterior, polarity_region, warn_of_chance
+from gcx.gridsearch.schemas import ORIENTATION_AXES
 from gcx.gridsearch.solution import fit_at, solution_at
-from gcx.source.planes import wrap_signed
+from gcx.source.planes import normalise_plane, wrap_signed
 
 
 class Analysis:
@@ -33,6 +34,9 @@ class Analysis:
     def nearest(self, values: Mapping[str, Any]) -> "Analysis":
         """The analysis of the slice nearest these values."""
         cube, names = self.cube, [str(name) for name in self.cube.misfit.dims]
+        if set(ORIENTATION_AXES) <= set(values) and not 0 <= values["dip"] <= cube.dip.max():
+            plane = normalise_plane(*(values[name] for name in ORIENTATION_AXES))
+            values = {**values, **dict(zip(ORIENTATION_AXES, map(float, plane), strict=True))}
         for name, value in values.items():
             if name not in names:
                 raise GcxError(f"The cube has no axis '{name}': {suggest(name, names)}")

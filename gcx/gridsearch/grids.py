@@ -137,7 +137,17 @@ def _axis(values: AxisLike, name: str) -> Array:
     if (outside := axis[(axis < low) | (axis > high)]).size:
         allowed = f"from {low:g} to {high:g}" if np.isfinite(high) else f"of {low:g} or more"
         raise GcxError(f"A {name} of {outside[0]:g} is not possible: give values {allowed}.")
-    return axis
+    return _as_one_arc(axis, high) if name in ("strike", "rake") else axis
+
+
+def _as_one_arc(angles: Array, highest: float) -> Array:
+    """Angles either side of the wrap, as 350, 0, 10, made to run on: neighbours stay together."""
+    gaps = np.diff(angles, append=angles[0] + 360)
+    hole = int(gaps.argmax())
+    if gaps[-1] <= 0 or hole == gaps.size - 1 or gaps[hole] <= max(180, 2 * np.sort(gaps)[-2]):
+        return angles
+    arc = np.concatenate([angles[hole + 1 :], angles[: hole + 1] + 360]).round(9)
+    return arc if arc[-1] <= highest else arc - 360
 
 
 def _model_names(model: str | Iterable[str]) -> Array:

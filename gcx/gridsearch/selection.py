@@ -119,10 +119,9 @@ def select_traces(
 
 def _check_station_names(waveforms: xr.Dataset, window: Window) -> None:
     names = {name for s in waveforms.station.values for c in "ZRT" for name in spellings(str(s), c)}
-    for name in window.stations.keys() - names:
-        if window.stations[name].get("weight") != 0:
-            remedy = suggest(name, map(str, waveforms.station.values))
-            warn(f"Window '{window.name}' has settings for {name}, which has no record: {remedy}")
+    for name in sorted(window.stations.keys() - names):
+        remedy = suggest(name, map(str, waveforms.station.values))
+        warn(f"Window '{window.name}' has settings for {name}, which has no record: {remedy}")
 
 
 def _in_range(waveforms: xr.Dataset, window: Window) -> tuple[Array, dict[str, str]]:

@@ -11,6 +11,7 @@ from gcx.gridsearch.blocks import lowest_node
 from gcx.gridsearch.confidence import resampling
 from gcx.gridsearch.confidence.extent import describe_region
 from gcx.gridsearch.confidence.measure import axis_measure
+from gcx.gridsearch.confidence.noise import Noise
 from gcx.gridsearch.confidence.paired_t import paired_t
 from gcx.gridsearch.confidence.posterior import Likelihood, posterior_rise
 from gcx.gridsearch.confidence.regions import FEWEST_STATIONS
@@ -180,6 +181,14 @@ def test_a_slice_of_a_cube_is_a_cube(noisy_cube):
     )
     with pytest.raises(GcxError, match="depth 40 is outside"):
         noisy_cube.gcx.fit(depth=40)
+    overturned = noisy_cube.gcx.fit(strike=130, dip=110, rake=170)
+    assert (overturned.strike, overturned.dip, overturned.rake) == (310, 70, -170)
+
+
+def test_a_coarse_grid_gives_no_heavy_tails():
+    doubtful = Noise(scale=0.001, tails=2.5, freedom=10)
+    assert doubtful.plus(0) == pytest.approx(doubtful)
+    assert doubtful.plus(0.1).scale == pytest.approx(0.101) and doubtful.plus(0.1).tails > 15
 
 
 def test_too_few_stations_fall_back_and_say_so(noisy_records, exact_bank):

@@ -109,6 +109,11 @@ def test_weights_follow_distance_and_normalising(clean_records, exact_bank):
     np.testing.assert_allclose(cut.weight * (cut.observed**2).sum("sample"), 1)
 
 
+def test_a_mistyped_station_is_named_whatever_its_weight(clean_records, exact_bank):
+    with pytest.warns(GcxWarning, match="settings for XX.SO1, which has no record"):
+        true_fit(clean_records, exact_bank, full_window(stations={"XX.SO1": {"weight": 0}}))
+
+
 def test_a_station_can_have_its_own_band(clean_records, exact_bank):
     plainly, _ = true_fit(clean_records, exact_bank, full_window())
     cut, fit = true_fit(

@@ -60,3 +60,17 @@ def test_further_axes_come_in_the_order_of_a_cube():
 def test_impossible_axes_are_refused(options, message):
     with pytest.raises(GcxError, match=message):
         grid(**options)
+
+
+@pytest.mark.parametrize(
+    ("name", "given", "held"),
+    [
+        ("strike", "350,0,10", [350, 360, 370]),
+        ("rake", [170, -170, 180], [170, 180, 190]),
+        ("rake", [10, 350], [-10, 10]),
+        ("strike", [137, 330], [137, 330]),
+        ("strike", [0, 10, 180, 190], [0, 10, 180, 190]),
+    ],
+)
+def test_a_list_across_the_wrap_runs_on(name, given, held):
+    assert grid(**{name: given})[name].values.tolist() == held

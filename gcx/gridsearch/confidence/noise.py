@@ -33,6 +33,15 @@ class Noise(NamedTuple):
     tails: float
     freedom: float
 
+    def plus(self, known: float) -> "Noise":
+        """With a rise added that rests on no residuals, so that the sum is better known.
+
+        The degrees of freedom combine by Satterthwaite's rule.
+        """
+        scale = max(self.scale + known, 1e-9)
+        doubt = (1 / self.tails - 1 / _MOST_TAILS) * (self.scale / scale) ** 2
+        return Noise(scale, 1 / (1 / _MOST_TAILS + doubt), self.freedom)
+
 
 def estimate_noise(fit: xr.Dataset, responses: Array, norm: str = "l2") -> Noise:
     """The noise of a fit, given its shifted responses by (element, trace, sample)."""

@@ -45,8 +45,8 @@ def likelihood_of(cube: xr.Dataset, best: Mapping[str, int], lowest: float) -> L
     lags = np.rint(fit["shift"].values / fit["dt"].values).astype(int)
     responses = shifted_responses(windows_of(cube, best), lags)
     noise = estimate_noise(fit, responses, cube.attrs.get("norm", "l2"))
-    scale = noise.scale + _GRID_SHARE * grid_rise(cube.misfit, best) / axes
-    return Likelihood(lowest, max(scale, 1e-9), noise.tails, axes)
+    noise = noise.plus(_GRID_SHARE * grid_rise(cube.misfit, best) / axes)
+    return Likelihood(lowest, noise.scale, noise.tails, axes)
 
 
 def posterior_rise(misfit: xr.DataArray, likelihood: Likelihood, level: ArrayLike) -> Array:
