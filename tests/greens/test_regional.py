@@ -85,6 +85,7 @@ HARD = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:The model is too slow for the mantle")
 @pytest.mark.parametrize("case", HARD)
 def test_a_trace_is_causal_and_the_same_in_a_longer_and_wider_bank(case):
     model, depth, distance, dt, duration = HARD[case]
