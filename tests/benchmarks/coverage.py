@@ -113,6 +113,7 @@ def main():
     parser.add_argument("--stations", type=int, nargs=2, default=(4, 15))
     parser.add_argument("--signal-to-noise", type=float, nargs=2, default=(4, 60))
     parser.add_argument("--teleseismic", action="store_true")
+    parser.add_argument("--cut-and-paste", action="store_true")
     parser.add_argument("--norm", default="l2")
     parser.add_argument("--invert", action="store_true", help="measure gcx invert too")
     parser.add_argument("--default-only", action="store_true")

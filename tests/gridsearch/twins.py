@@ -67,13 +67,22 @@ class Twin:
 
 
 def random_twin(
-    seed, *, error=0.03, signal_to_noise=(4, 60), stations=(4, 15), paths=1, teleseismic=False
+    seed,
+    *,
+    error=0.03,
+    signal_to_noise=(4, 60),
+    stations=(4, 15),
+    paths=1,
+    teleseismic=False,
+    cut_and_paste=False,
+    assumed_duration=2.0,
 ):
     """A random source seen by a random network, in a crust that differs from the one searched.
 
     The stations lie 40 to 350 km away and leave a gap of 30° to 180° on top of their random
     spacing. With ``paths`` above 1, that many sectors each have a crust of their own. Teleseismic
-    stations lie at 32° to 88°, and their P and SH are early or late by some 1.5 s.
+    stations lie at 32° to 88°, and their P and SH are early or late by some 1.5 s. The source
+    lasts 2 s.
     """
     rng = np.random.default_rng(seed)
     plane = (rng.uniform(0, 360), np.degrees(np.arccos(rng.random())), rng.uniform(-180, 180))
@@ -106,6 +115,12 @@ def random_twin(
         max_shift=7,
         distance_power=1,
     )
+    if cut_and_paste:
+        shared = {"normalise": "window", "distance_power": 1}
+        window = [
+            gcx.Window("pnl", band=(0.05, 0.15), start=-10, length=35, max_shift=3, **shared),
+            gcx.Window("surface", band=band, start=-20, length=100, max_shift=7, **shared),
+        ]
     if teleseismic:
         shared = {"band": band, "start": -10, "length": 60, "corners": 2, "max_shift": 6}
         window = [
@@ -117,7 +132,8 @@ def random_twin(
             )
             for phase, weight in (("P", 1), ("SH", 0.3))
         ]
+    records = xr.concat(parts, "station", join="outer")
     windows = gcx.cut_windows(
-        xr.concat(parts, "station", join="outer"), crust(number), window, depth=DEPTHS, duration=2.0
+        records, crust(number), window, depth=DEPTHS, duration=assumed_duration
     )
     return Twin(plane, event.depth, ratio, band, windows)

@@ -5,6 +5,9 @@ an orthonormal basis of the waveforms that deviatoric tensors make, shift group 
 the squares are averaged over lags within a period. That holds for coloured noise, and for model
 error, which sits where the signal is. The misfit over this power is the effective number of
 independent data.
+
+An error that all of a window's stations share is absorbed by the source, and leaves no residual.
+But two kinds of window then pull the source different ways, and that pull is measured too.
 """
 
 from typing import NamedTuple
@@ -49,14 +52,16 @@ def estimate_noise(fit: xr.Dataset, responses: Array, norm: str = "l2") -> Noise
     root = np.sqrt(_least_squares_weights(fit, observed, synthetic, norm))[:, None]
     residual, synthetic = root * (observed - synthetic), root * synthetic
     period = _mean_period(synthetic)
-    powers = _powers_by_group(residual, root * responses, fit["group"].values, period)
+    basis = _source_basis(root * responses)
+    powers = _powers_by_group(residual, basis, fit["group"].values, period)
+    power = max(powers.sum(), _power_between_windows(residual, basis, fit["window"].values))
     signal = (synthetic**2).sum(axis=1)
     cycles = fit["shift"].values / fit["dt"].values / period
     # A shift that all stations share is an error in origin time, and moves nothing.
     scatter = np.sqrt(np.cov(cycles, aweights=signal + 1e-300, ddof=0))
-    scale = _ABSORBED * powers.sum() + _PER_CYCLE_OF_SHIFT * scatter * signal.sum()
+    scale = _ABSORBED * power + _PER_CYCLE_OF_SHIFT * scatter * signal.sum()
     groups = (powers.sum() ** 2 + 1e-300) / ((powers**2).sum() + 1e-300)
-    freedom = (residual**2).sum() / (powers.sum() + 1e-300)
+    freedom = (residual**2).sum() / (power + 1e-300)
     tails = 1 / (1 / _MOST_TAILS + 1 / (_TAILS_PER_GROUP * groups))
     return Noise(float(scale), float(tails), float(freedom))
 
@@ -81,10 +86,25 @@ def _mean_period(traces: Array) -> float:
     )
 
 
-def _powers_by_group(residual: Array, responses: Array, groups: Array, period: float) -> Array:
+def _source_basis(responses: Array) -> Array:
+    """Orthonormal waveforms, by (waveform, trace, sample), that deviatoric tensors make."""
     waveforms = np.tensordot(DEVIATORIC_BASIS, responses, 1)
     _, strengths, basis = np.linalg.svd(waveforms.reshape(len(waveforms), -1), full_matrices=False)
-    basis = basis[strengths >= 1e-6 * strengths[0]].reshape(-1, *residual.shape)
+    return basis[strengths >= 1e-6 * strengths[0]].reshape(-1, *responses.shape[1:])
+
+
+def _power_between_windows(residual: Array, basis: Array, windows: Array) -> float:
+    """The power in one waveform if each window, not each group, is one independent datum."""
+    members = np.unique(windows)[:, None] == windows
+    if len(members) == 1:
+        return 0.0
+    # What another tensor would explain is the grid's error, on which the windows agree.
+    unexplained = residual - np.tensordot(np.tensordot(basis, residual, 2), basis, 1)
+    pulls = np.einsum("wt,bts,ts->bw", members, basis, unexplained, optimize=True)
+    return float((pulls**2).sum(axis=1).mean() * len(members) / (len(members) - 1))
+
+
+def _powers_by_group(residual: Array, basis: Array, groups: Array, period: float) -> Array:
     length = 2 * residual.shape[1]
     spectra = fft.rfft(basis, length).conj() * fft.rfft(residual, length)
     members = np.unique(groups)[:, None] == groups
