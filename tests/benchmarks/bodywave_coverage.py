@@ -7,16 +7,14 @@ import argparse
 import warnings
 
 import dask
-import numpy as np
 import pandas as pd
 from scipy import stats
 
 import gcx
-from gcx.gridsearch.confidence.extent import aligned_angles
+from gcx.gridsearch.schemas import ORIENTATION_AXES
 from tests.gridsearch.twins import random_twin
 
 LEVEL = 0.9
-ANGLES = ("strike", "dip", "rake")
 
 
 def trial(seed, **conditions):
@@ -24,10 +22,8 @@ def trial(seed, **conditions):
     twin = random_twin(seed, teleseismic=True, assumed_duration=0, **conditions)
     solution = gcx.invert_body_waves(twin.windows, duration=4)
     source = solution.sel(subevent=1)
-    plane = [source[name].item() for name in ANGLES]
-    truth = {name: v[0] for name, v in aligned_angles(np.array([twin.plane]), plane).items()}
-    truth["depth"] = twin.depth
-    for name in (*ANGLES, "depth"):
+    truth = twin.truth([source[name].item() for name in ORIENTATION_AXES])
+    for name in (*ORIENTATION_AXES, "depth"):
         low, high = gcx.scan_body_waves(twin.windows, solution, name, level=LEVEL).limits.values
         formal = stats.norm.ppf((1 + LEVEL) / 2) * source[f"{name}_error"].item()
         yield {

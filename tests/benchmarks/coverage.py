@@ -13,15 +13,14 @@ from scipy import stats
 
 import gcx
 from gcx.gridsearch.blocks import lowest_node
-from gcx.gridsearch.confidence.extent import aligned_angles
 from gcx.gridsearch.confidence.measure import axis_measure
 from gcx.gridsearch.confidence.paired_t import paired_t
 from gcx.gridsearch.confidence.posterior import likelihood_of, posterior_rise
 from gcx.gridsearch.confidence.resampling import bootstrap_rise, jackknife_rise
 from gcx.gridsearch.confidence.stations import StationTerms
 from gcx.inversion.tensor_errors import central_ranges, draw_solutions
-from gcx.source import moment_magnitude, normalise_plane
-from tests.gridsearch.twins import MOMENT, random_twin
+from gcx.source import normalise_plane
+from tests.gridsearch.twins import random_twin
 
 LEVELS = np.array([0.68, 0.9, 0.95])
 PARAMETERS = ["strike", "dip", "rake", "depth", "mw"]
@@ -89,10 +88,7 @@ def paired_t_row(cube, best, truth, volume):
 
 
 def held(command, ranges, plane, twin):
-    truth = {
-        name: values[0] for name, values in aligned_angles(np.array([twin.plane]), plane).items()
-    }
-    truth |= {"depth": twin.depth, "mw": moment_magnitude(MOMENT)}
+    truth = twin.truth(plane)
     inside = {name: bool(ranges[name][0] <= truth[name] <= ranges[name][1]) for name in PARAMETERS}
     widths = {f"{name} width": float(np.ptp(ranges[name])) for name in PARAMETERS}
     return {

@@ -8,7 +8,8 @@ from obspy import UTCDateTime
 
 import gcx
 from gcx.earth.model import make_model
-from gcx.source import kagan_angle, tensor_from_plane
+from gcx.gridsearch.confidence.extent import aligned_angles
+from gcx.source import kagan_angle, moment_magnitude, tensor_from_plane
 from gcx.waveforms.events import Event
 
 MOMENT = 1e16
@@ -57,6 +58,12 @@ class Twin:
     signal_to_noise: float
     band: tuple
     windows: xr.Dataset
+
+    def truth(self, plane):
+        """The true parameters, with the angles written in the way that lies nearest ``plane``."""
+        angles = aligned_angles(np.array([self.plane]), plane)
+        truth = {name: values[0] for name, values in angles.items()}
+        return truth | {"depth": self.depth, "mw": moment_magnitude(MOMENT)}
 
     def nearest_node(self, cube):
         """The node whose cell holds the truth."""
